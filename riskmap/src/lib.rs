@@ -1,0 +1,4 @@
+//! Predicted occupancy and collision risk.
+
+#![no_std]
+#![cfg_attr(docsrs, feature(doc_cfg))]

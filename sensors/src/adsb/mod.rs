@@ -1,0 +1,1 @@
+//! ADS-B traffic as intruders in a local east-north-up frame.

@@ -1,0 +1,13 @@
+//! Obstacle avoidance under uncertainty.
+
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
+pub use clearway_evidential as evidential;
+pub use clearway_occgrid as occgrid;
+pub use clearway_perception as perception;
+pub use clearway_reachset as reachset;
+pub use clearway_riskmap as riskmap;
+pub use clearway_sensors as sensors;
+pub use clearway_tentacles as tentacles;
+pub use clearway_tracking as tracking;
+pub use nalgebra;
