@@ -1,0 +1,7 @@
+//! Grids of two-state masses.
+
+mod blocks;
+mod combine;
+mod masses;
+
+pub use masses::MassGrid;
