@@ -2,6 +2,13 @@
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
+mod error;
+pub mod report;
+pub mod settings;
+pub mod sim;
+
+pub use error::Error;
+
 pub use clearway_evidential as evidential;
 pub use clearway_occgrid as occgrid;
 pub use clearway_perception as perception;

@@ -1,0 +1,56 @@
+//! The viewer's files, and the run's data, joined into one page.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::Outline;
+use super::frame::PackedFrame;
+use super::plots::Plots;
+
+const SCRIPT: &str = concat!(
+    include_str!("page/layers.js"),
+    include_str!("page/frames.js"),
+    include_str!("page/view.js"),
+    include_str!("page/plots.js"),
+    include_str!("page/player.js"),
+    include_str!("page/main.js"),
+);
+
+pub(super) fn json(value: &impl Serialize) -> String {
+    serde_json::to_string(value).expect("the page's data has no map keys or fallible fields")
+}
+
+/// The run as the viewer's JSON.
+pub(super) fn data(outline: &Outline, plots: &Plots, frames: &[PackedFrame], live: bool) -> String {
+    #[derive(Serialize)]
+    struct Run<'a> {
+        #[serde(flatten)]
+        outline: &'a Outline,
+        plots: &'a Plots,
+        frames: &'a [PackedFrame],
+        live: bool,
+    }
+    json(&Run { outline, plots, frames, live })
+}
+
+pub(super) fn html(data: &str) -> String {
+    // With no `<` in it, a user's text cannot end the script element. It goes in last, so that it
+    // is never searched for a marker.
+    include_str!("page/page.html")
+        .replacen("/*STYLE*/", include_str!("page/style.css"), 1)
+        .replacen("/*SCRIPT*/", SCRIPT, 1)
+        .replacen("/*RUN*/", &data.replace('<', "\\u003c"), 1)
+}
+
+pub(super) fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+    // Opened here, since tempfile's own files can be read by their owner alone.
+    let create = |path: &Path| std::fs::File::create_new(path);
+    let mut file = tempfile::Builder::new().make_in(folder.unwrap_or(Path::new(".")), create)?;
+    file.write_all(bytes)?;
+    file.as_file().sync_all()?;
+    file.persist(path)?;
+    Ok(())
+}
