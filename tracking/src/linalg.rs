@@ -1,0 +1,237 @@
+//! Small dense kernels on arrays of columns, for one filter or for a SIMD lane of filters.
+
+#![expect(clippy::needless_range_loop, reason = "indices mirror the matrix formulas")]
+
+use core::ops::{Add, Mul, Sub};
+
+use nalgebra::SMatrix;
+
+use crate::{Real, real::real};
+
+/// A matrix of `R` rows and `C` columns, stored as nalgebra stores it.
+pub(crate) type Columns<V, const R: usize, const C: usize> = [[V; R]; C];
+
+/// One `T`, or several that are computed side by side.
+pub(crate) trait Number<T>:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
+{
+    fn splat(value: T) -> Self;
+    fn reciprocal(self) -> Self;
+}
+
+impl<T: Real> Number<T> for T {
+    #[inline(always)]
+    fn splat(value: T) -> T {
+        value
+    }
+
+    #[inline(always)]
+    fn reciprocal(self) -> T {
+        T::one() / self
+    }
+}
+
+/// `A·Bᵀ`. Model matrices are mostly zeros, which are skipped: at compile time where the model
+/// is inlined.
+#[inline(always)]
+pub(crate) fn times_transposed<
+    T: Real,
+    V: Number<T>,
+    const R: usize,
+    const K: usize,
+    const C: usize,
+>(
+    a: &Columns<V, R, K>,
+    b: &Columns<T, C, K>,
+) -> Columns<V, R, C> {
+    // Adding to −0 is exact, so the compiler drops the first addition.
+    let mut product = [[V::splat(-T::zero()); R]; C];
+    for column in 0..C {
+        for k in 0..K {
+            if b[k][column] != T::zero() {
+                let factor = V::splat(b[k][column]);
+                for row in 0..R {
+                    product[column][row] = product[column][row] + a[k][row] * factor;
+                }
+            }
+        }
+    }
+    product
+}
+
+/// `target −= A·Bᵀ`.
+#[inline(always)]
+pub(crate) fn subtract_outer<T, V: Number<T>, const N: usize, const M: usize>(
+    target: &mut Columns<V, N, N>,
+    a: &Columns<V, N, M>,
+    b: &Columns<V, N, M>,
+) {
+    for k in 0..M {
+        for column in 0..N {
+            for row in 0..N {
+                target[column][row] = target[column][row] - a[k][row] * b[k][column];
+            }
+        }
+    }
+}
+
+/// `target += addend`.
+#[inline(always)]
+pub(crate) fn add<T: Real, V: Number<T>, const N: usize>(
+    target: &mut Columns<V, N, N>,
+    addend: &Columns<T, N, N>,
+) {
+    for column in 0..N {
+        for row in 0..N {
+            target[column][row] = target[column][row] + V::splat(addend[column][row]);
+        }
+    }
+}
+
+#[inline(always)]
+pub(crate) fn transposed<T: Real, V: Number<T>, const R: usize, const C: usize>(
+    matrix: &Columns<V, R, C>,
+) -> Columns<V, C, R> {
+    let mut result = [[V::splat(T::zero()); C]; R];
+    for column in 0..C {
+        for row in 0..R {
+            result[row][column] = matrix[column][row];
+        }
+    }
+    result
+}
+
+/// Copies the lower triangle over the upper one.
+#[inline(always)]
+pub(crate) fn mirror<V: Copy, const N: usize>(matrix: &mut Columns<V, N, N>) {
+    for column in 0..N {
+        for row in 0..N {
+            if row < column {
+                matrix[column][row] = matrix[row][column];
+            }
+        }
+    }
+}
+
+/// `S = L·D·Lᵀ` with unit lower-triangular `L`: Cholesky's method without its square roots.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ldl<V, const M: usize> {
+    lower: Columns<V, M, M>,
+    pub(crate) pivots: [V; M],
+    inverse_pivots: [V; M],
+}
+
+impl<V: Copy, const M: usize> Ldl<V, M> {
+    /// Meaningful only where every pivot passes [`is_sound_pivot`].
+    #[inline(always)]
+    pub(crate) fn new<T: Real>(matrix: &Columns<V, M, M>) -> Self
+    where
+        V: Number<T>,
+    {
+        let mut lower = *matrix;
+        let mut pivots = [V::splat(T::zero()); M];
+        let mut inverse_pivots = pivots;
+        for j in 0..M {
+            let column = lower[j];
+            pivots[j] = column[j];
+            inverse_pivots[j] = column[j].reciprocal();
+            for i in 0..M {
+                if i > j {
+                    lower[j][i] = column[i] * inverse_pivots[j];
+                    for row in 0..M {
+                        lower[i][row] = lower[i][row] - column[row] * column[i] * inverse_pivots[j];
+                    }
+                }
+            }
+        }
+        Self { lower, pivots, inverse_pivots }
+    }
+
+    /// `B·S⁻¹`.
+    #[inline(always)]
+    pub(crate) fn divide<T, const R: usize>(&self, b: &Columns<V, R, M>) -> Columns<V, R, M>
+    where
+        V: Number<T>,
+    {
+        let mut x = *b;
+        for j in 0..M {
+            for k in 0..j {
+                for row in 0..R {
+                    x[j][row] = x[j][row] - x[k][row] * self.lower[k][j];
+                }
+            }
+        }
+        for j in (0..M).rev() {
+            for row in 0..R {
+                x[j][row] = x[j][row] * self.inverse_pivots[j];
+            }
+            for k in j + 1..M {
+                for row in 0..R {
+                    x[j][row] = x[j][row] - x[k][row] * self.lower[j][k];
+                }
+            }
+        }
+        x
+    }
+}
+
+impl<T: Real, const M: usize> Ldl<T, M> {
+    /// `None` unless `matrix` is positive definite by more than rounding.
+    #[inline(always)]
+    pub(crate) fn positive(matrix: &SMatrix<T, M, M>) -> Option<Self> {
+        let factors = Self::new(&matrix.data.0);
+        (0..M).all(|j| is_sound_pivot(factors.pivots[j], matrix.data.0[j][j])).then_some(factors)
+    }
+
+    /// `yᵀ·S⁻¹·y`.
+    #[inline(always)]
+    pub(crate) fn squared_distance(&self, y: &nalgebra::SVector<T, M>) -> T {
+        let scaled = self.divide(&transposed(&y.data.0));
+        (0..M).fold(T::zero(), |sum, j| sum + scaled[j][0] * y[j])
+    }
+
+    pub(crate) fn log_determinant(&self) -> T {
+        self.pivots.iter().fold(T::zero(), |sum, pivot| sum + pivot.ln())
+    }
+}
+
+/// Whether a pivot is more than the rounding left over from its diagonal entry. False for NaN.
+#[inline(always)]
+pub(crate) fn is_sound_pivot<T: Real>(pivot: T, diagonal: T) -> bool {
+    pivot > diagonal.abs() * (T::default_epsilon() * real(4.0))
+}
+
+/// Lower-triangular `L` with `L·Lᵀ = matrix`, which may be singular; `None` if it is indefinite.
+#[inline]
+pub(crate) fn square_root<T: Real, const N: usize>(
+    matrix: &SMatrix<T, N, N>,
+) -> Option<SMatrix<T, N, N>> {
+    let original = &matrix.data.0;
+    let mut rest = *original;
+    let mut root = SMatrix::<T, N, N>::zeros();
+    for j in 0..N {
+        let column = rest[j];
+        if !is_sound_pivot(column[j], original[j][j]) {
+            // No spread is left along this axis, so nothing may be correlated with it.
+            let slack = T::default_epsilon().sqrt() * original[j][j];
+            let empty = column[j] >= -slack
+                && (j + 1..N).all(|i| column[i] * column[i] <= slack * original[i][i]);
+            if empty {
+                continue;
+            }
+            return None;
+        }
+        let (inverse, inverse_root) = (T::one() / column[j], T::one() / column[j].sqrt());
+        for i in 0..N {
+            if i >= j {
+                root.data.0[j][i] = column[i] * inverse_root;
+            }
+            if i > j {
+                for row in 0..N {
+                    rest[i][row] -= column[row] * (column[i] * inverse);
+                }
+            }
+        }
+    }
+    Some(root)
+}

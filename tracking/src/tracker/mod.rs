@@ -1,0 +1,217 @@
+//! The multi-object tracker.
+
+mod assignment;
+mod class;
+mod config;
+mod detection;
+mod index;
+mod motion;
+mod object;
+mod rectangle;
+mod shape;
+mod track;
+mod view;
+
+use alloc::vec::Vec;
+
+use self::{assignment::Assignment, index::BoxIndex, object::Object, view::View};
+pub use self::{
+    class::Class,
+    config::TrackerConfig,
+    detection::{Detection, Edges},
+    track::{Track, TrackStatus},
+};
+use crate::{ConstantVelocity, Error, check};
+
+/// How far a fragment may stick out of the box of the track it is part of, m.
+const FRAGMENT_MARGIN: f64 = 0.3;
+
+/// Follows many objects through frames of oriented boxes, online.
+///
+/// Each object has a constant-velocity Kalman filter. A detection can belong to a track if it is
+/// within a Mahalanobis gate, or overlaps the track's box within twice that gate; among those
+/// pairs, the assignment with the least total cost (likelihood and likeness of size) is taken.
+///
+/// Give detections in a frame fixed to the ground, so that the vehicle's own motion adds no
+/// velocity. They may be a detector's whole boxes, or clusters of points with their [`Edges`]
+/// marked: position is then read from the real edges, and a car that is more or less hidden does
+/// not move. The result does not depend on the order of the detections.
+///
+/// ```
+/// use clearway_tracking::{Detection, TrackStatus, Tracker, TrackerConfig};
+/// use nalgebra::Point2;
+///
+/// let mut tracker = Tracker::new(TrackerConfig::default())?;
+/// for frame in 0..10 {
+///     let time = 0.1 * f64::from(frame);
+///     let car = Detection::new(Point2::new(14.0 * time, 3.0), 0.0, 4.5, 1.8);
+///     tracker.update(time, &[car])?;
+/// }
+/// let [car] = tracker.tracks() else { panic!("one object, one track") };
+/// assert!(car.status == TrackStatus::Confirmed && car.moving);
+/// assert!((car.velocity.x - 14.0).abs() < 0.1);
+/// # Ok::<(), clearway_tracking::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Tracker {
+    config: TrackerConfig,
+    model: ConstantVelocity<f64>,
+    time: Option<f64>,
+    last_id: u64,
+    /// In order of id, as is `tracks`.
+    objects: Vec<Object>,
+    tracks: Vec<Track>,
+    assignments: Vec<Option<u64>>,
+    /// The frame's usable detections in canonical order, each with its place in the input.
+    views: Vec<(usize, View)>,
+    index: BoxIndex,
+    matcher: Assignment,
+}
+
+impl Tracker {
+    /// The most detections that one frame may hold.
+    pub const MAX_DETECTIONS: usize = 100_000;
+
+    /// A tracker with no tracks.
+    ///
+    /// # Errors
+    /// A setting is outside its range.
+    pub fn new(config: TrackerConfig) -> Result<Self, Error> {
+        config.validate()?;
+        Ok(Self {
+            model: ConstantVelocity::new(config.acceleration_std)?,
+            config,
+            time: None,
+            last_id: 0,
+            objects: Vec::new(),
+            tracks: Vec::new(),
+            assignments: Vec::new(),
+            views: Vec::new(),
+            index: BoxIndex::default(),
+            matcher: Assignment::default(),
+        })
+    }
+
+    /// Takes in the frame at `time` (s) and returns the [`tracks`](Self::tracks).
+    ///
+    /// Call it for empty frames too. It allocates only when a frame is busier than all before.
+    ///
+    /// # Errors
+    /// [`Error::LateMeasurement`] if `time` is before the last frame's;
+    /// [`Error::InvalidDetection`]; [`Error::InvalidParameter`] for a time that is not finite or
+    /// too many detections. The tracker is then unchanged.
+    pub fn update(&mut self, time: f64, detections: &[Detection]) -> Result<&[Track], Error> {
+        let dt = check::elapsed(self.time, time)?;
+        let count = detections.len();
+        check::parameter(
+            "detections",
+            count as f64,
+            count <= Self::MAX_DETECTIONS,
+            "at most 100000",
+        )?;
+        detections
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, detection)| detection.validate(index))?;
+
+        self.time = Some(time);
+        self.objects.retain_mut(|object| object.predict(dt, &self.config));
+        self.index_detections(detections);
+        self.match_detections(detections);
+        self.objects.retain(|object| !object.is_lost(&self.config));
+        self.claim_fragments();
+        self.start_tracks(detections);
+
+        self.tracks.clear();
+        self.tracks.extend(self.objects.iter().map(Object::track));
+        Ok(&self.tracks)
+    }
+
+    /// Every live track, tentative ones included, in order of id.
+    pub fn tracks(&self) -> &[Track] {
+        &self.tracks
+    }
+
+    /// For each detection of the latest frame, the id of its track; `None` if it scored too low.
+    ///
+    /// Fragments of one object share an id, though the track took only one of them.
+    pub fn assignments(&self) -> &[Option<u64>] {
+        &self.assignments
+    }
+
+    /// Adds a vote on a track's class from another source, such as a camera.
+    ///
+    /// All of a track's detections together weigh at most 1, so a `weight` above 1 overrules
+    /// them. These votes add up and do not fade.
+    ///
+    /// # Errors
+    /// No live track has this id, or `weight` is not above 0 and finite.
+    pub fn vote(&mut self, id: u64, class: Class, weight: f64) -> Result<(), Error> {
+        check::positive("weight", weight)?;
+        let found = self.objects.binary_search_by_key(&id, |object| object.id);
+        let index = found.map_err(|_| Error::UnknownTrack { id })?;
+        self.objects[index].votes.add_extra(class, weight);
+        self.tracks[index].class = self.objects[index].votes.winner();
+        Ok(())
+    }
+
+    /// The settings.
+    pub fn config(&self) -> &TrackerConfig {
+        &self.config
+    }
+
+    fn index_detections(&mut self, detections: &[Detection]) {
+        let usable =
+            detections.iter().enumerate().filter(|(_, d)| d.score >= self.config.min_score);
+        self.views.clear();
+        self.views.extend(usable.map(|(index, detection)| (index, View::of(detection))));
+        self.views.sort_unstable_by(|a, b| detections[a.0].canonical_order(&detections[b.0]));
+        self.index.rebuild(self.views.iter().map(|(_, view)| view.footprint));
+        self.assignments.clear();
+        self.assignments.resize(detections.len(), None);
+    }
+
+    fn match_detections(&mut self, detections: &[Detection]) {
+        self.matcher.reset(self.views.len());
+        for object in &self.objects {
+            self.index.search(&object.search_region(&self.config), |column| {
+                if let Some(cost) = object.match_cost(&self.views[column].1, &self.config) {
+                    self.matcher.allow(column, cost);
+                }
+            });
+            self.matcher.finish_row();
+        }
+        for (row, object) in self.objects.iter_mut().enumerate() {
+            if let Some(column) = self.matcher.column_of(row) {
+                let index = self.views[column].0;
+                object.update((index, &detections[index]), &self.config);
+                self.assignments[index] = object.detection.map(|_| object.id);
+            }
+        }
+    }
+
+    /// Gives each track the leftover detections inside its box, so that they start no tracks.
+    fn claim_fragments(&mut self) {
+        for object in self.objects.iter().filter(|object| object.detection.is_some()) {
+            let footprint = object.footprint();
+            self.index.search(&index::Bounds::around(&footprint, 0.0), |column| {
+                let (index, view) = &self.views[column];
+                let overhang = (footprint.joined(&view.footprint).size - footprint.size).max();
+                if !view.is_whole() && overhang <= FRAGMENT_MARGIN {
+                    self.assignments[*index].get_or_insert(object.id);
+                }
+            });
+        }
+    }
+
+    fn start_tracks(&mut self, detections: &[Detection]) {
+        for &(index, _) in &self.views {
+            if self.assignments[index].is_none() {
+                self.last_id += 1;
+                let detection = (index, &detections[index]);
+                self.objects.push(Object::new(self.last_id, detection, self.model, &self.config));
+                self.assignments[index] = Some(self.last_id);
+            }
+        }
+    }
+}

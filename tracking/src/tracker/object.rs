@@ -1,0 +1,209 @@
+//! Everything the tracker knows of one object, and its life cycle.
+
+use nalgebra::{ComplexField, Matrix4, Point2, Vector2, Vector4};
+
+use super::{
+    Detection, Track, TrackStatus, TrackerConfig,
+    class::ClassVotes,
+    index::Bounds,
+    motion::MotionEvidence,
+    rectangle::Rectangle,
+    shape::Shape,
+    view::{Comparison, View},
+};
+use crate::{ConstantVelocity, Estimate, Filter, Innovation, KalmanFilter, Position};
+
+/// Durations are compared with this slack in seconds, so that 3 × 0.1 s counts as 0.3 s.
+const TIME_SLACK: f64 = 1e-6;
+/// What a wholly different size costs in a match, on the scale of a squared Mahalanobis distance.
+const SIZE_COST: f64 = 6.0;
+/// What a match with an established track is worth over one with a tentative track.
+const CONFIRMED_BONUS: f64 = 4.0;
+/// The time constant of `z`, s. It is short because roads slope.
+const Z_MEMORY: f64 = 0.1;
+
+#[derive(Clone, Debug)]
+pub(super) struct Object {
+    pub(super) id: u64,
+    /// Follows the centre of the part last seen.
+    filter: KalmanFilter<f64, ConstantVelocity<f64>, 4>,
+    shape: Shape,
+    motion: MotionEvidence,
+    pub(super) votes: ClassVotes,
+    last: Detection,
+    height: f64,
+    z: f64,
+    score: f64,
+    hits: u32,
+    age: f64,
+    unseen_for: f64,
+    pub(super) confirmed: bool,
+    pub(super) detection: Option<usize>,
+}
+
+impl Object {
+    pub(super) fn new(
+        id: u64,
+        (index, detection): (usize, &Detection),
+        model: ConstantVelocity<f64>,
+        config: &TrackerConfig,
+    ) -> Self {
+        let (position, speed) = (config.position_std, config.initial_speed_std);
+        let std = Vector4::new(position, position, speed, speed);
+        let estimate = Estimate {
+            mean: Vector4::new(detection.center.x, detection.center.y, 0.0, 0.0),
+            covariance: Matrix4::from_diagonal(&std.component_mul(&std)),
+        };
+        let mut object = Self {
+            id,
+            filter: KalmanFilter::new(model, estimate),
+            shape: Shape::new(View::of(detection)),
+            motion: MotionEvidence::default(),
+            votes: ClassVotes::default(),
+            last: *detection,
+            height: detection.height,
+            z: detection.z,
+            score: detection.score,
+            hits: 1,
+            age: 0.0,
+            unseen_for: 0.0,
+            confirmed: false,
+            detection: Some(index),
+        };
+        object.votes.add_detected(detection.class, 1.0);
+        object.confirmed = object.earns_confirmation(config);
+        object
+    }
+
+    fn center(&self) -> Point2<f64> {
+        self.filter.estimate().mean.xy().into()
+    }
+
+    pub(super) fn velocity(&self) -> Vector2<f64> {
+        self.filter.estimate().mean.fixed_rows::<2>(2).into()
+    }
+
+    pub(super) fn footprint(&self) -> Rectangle {
+        self.shape.footprint_at(self.center())
+    }
+
+    /// Moves `dt` seconds on. False if the object is too stale to be matched any more.
+    pub(super) fn predict(&mut self, dt: f64, config: &TrackerConfig) -> bool {
+        // The next frame may always continue a track, however slow the sensor, up to the limit
+        // for confirmed tracks.
+        let was_seen = self.detection.take().is_some();
+        self.age += dt;
+        self.unseen_for += dt;
+        let limit = config.max_coast_duration.max(config.max_tentative_coast_duration);
+        (self.unseen_for <= limit + TIME_SLACK || was_seen && dt <= 2.0 * limit)
+            && self.filter.predict(dt).is_ok()
+    }
+
+    pub(super) fn is_lost(&self, config: &TrackerConfig) -> bool {
+        let limit = if self.confirmed {
+            config.max_coast_duration
+        } else {
+            config.max_tentative_coast_duration
+        };
+        self.unseen_for > limit + TIME_SLACK
+    }
+
+    /// The region that a detection must touch to pass the gate.
+    pub(super) fn search_region(&self, config: &TrackerConfig) -> Bounds {
+        let covariance = &self.filter.estimate().covariance;
+        let variance =
+            covariance.m11.max(covariance.m22) + config.position_std * config.position_std;
+        Bounds::around(&self.footprint(), config.gate * ComplexField::sqrt(variance))
+    }
+
+    fn compare(&self, view: &View, config: &TrackerConfig) -> Comparison {
+        Comparison::new(&self.shape.seen_at(self.center()), view, config.position_std)
+    }
+
+    /// The cost of taking `view` less that of taking nothing; `None` outside the gate.
+    pub(super) fn match_cost(&self, view: &View, config: &TrackerConfig) -> Option<f64> {
+        let comparison = self.compare(view, config);
+        let sensor = Position { noise: comparison.noise() };
+        let measured = view.footprint.center - comparison.jump();
+        let innovation: Innovation<f64, 2> =
+            self.filter.innovation(&sensor, &measured.coords).ok()?;
+
+        let gate = config.gate * config.gate;
+        let nis = innovation.nis();
+        if nis > gate && (nis > 4.0 * gate || self.footprint().gap_to(&view.footprint) > 0.0) {
+            return None;
+        }
+        // Twice the negative log-likelihood, with a flatter tail past the gate.
+        let distance = nis.min(gate) + (nis - gate).max(0.0) / 8.0;
+        let spread = innovation.factors.log_determinant();
+        let bonus = if self.confirmed { CONFIRMED_BONUS } else { 0.0 };
+        Some(distance + spread + SIZE_COST * comparison.size_mismatch() - bonus - (gate + 8.0))
+    }
+
+    pub(super) fn update(
+        &mut self,
+        (index, detection): (usize, &Detection),
+        config: &TrackerConfig,
+    ) {
+        let comparison = self.compare(&View::of(detection), config);
+        let mut estimate = *self.filter.estimate();
+        let jump = comparison.jump();
+        estimate.mean += Vector4::new(jump.x, jump.y, 0.0, 0.0);
+        let mut filter = self.filter.clone();
+        filter.set_estimate(estimate);
+        if filter.update(&Position { noise: comparison.noise() }, &detection.center.coords).is_err()
+        {
+            return;
+        }
+        self.filter = filter;
+
+        let dt = core::mem::take(&mut self.unseen_for);
+        self.hits = self.hits.saturating_add(1);
+        let gain_over = |memory: f64| (dt / (dt + memory)).max(1.0 / f64::from(self.hits));
+        let (gain, z_gain) = (gain_over(config.smoothing_duration), gain_over(Z_MEMORY));
+        self.shape.update(&comparison, gain);
+        self.votes.add_detected(detection.class, gain);
+        self.height += gain * (detection.height - self.height);
+        self.score += gain * (detection.score - self.score);
+        self.z += z_gain * (detection.z - self.z);
+        self.motion.add(&comparison, detection.center - self.last.center, self.velocity(), dt);
+        (self.last, self.detection) = (*detection, Some(index));
+        self.confirmed |= self.earns_confirmation(config);
+        if self.confirmed {
+            self.motion.decide(self.velocity(), config);
+        }
+    }
+
+    fn earns_confirmation(&self, config: &TrackerConfig) -> bool {
+        let followed = self.age + TIME_SLACK >= config.confirm_duration;
+        self.last.score > config.instant_confirm_score
+            || followed && self.score >= config.min_confirm_score
+    }
+
+    pub(super) fn track(&self) -> Track {
+        let (velocity, moving) = (self.velocity(), self.motion.moving);
+        let footprint = self.shape.facing_forward(self.center(), moving.then_some(velocity));
+        Track {
+            id: self.id,
+            position: footprint.center,
+            velocity,
+            covariance: self.filter.estimate().covariance,
+            yaw: footprint.yaw(),
+            length: footprint.size.x,
+            width: footprint.size.y,
+            height: self.height,
+            z: self.z,
+            class: self.votes.winner(),
+            score: self.score,
+            status: match (self.confirmed, self.detection) {
+                (false, _) => TrackStatus::Tentative,
+                (true, Some(_)) => TrackStatus::Confirmed,
+                (true, None) => TrackStatus::Coasting,
+            },
+            moving,
+            detection: self.detection,
+            age: self.age,
+            coast_duration: self.unseen_for,
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! Tells motion from a change in how much of an object is seen.
+//!
+//! A track's filter follows the centre of the part last seen. When the next view is longer or
+//! shorter, that centre jumps without the object moving. The jump is worked out per axis, from
+//! the edges, and applied to the position alone, so it never becomes velocity.
+
+use nalgebra::{Matrix2, Vector2};
+
+use super::{Detection, Edges, rectangle::Rectangle};
+
+/// Up to this size in metres an object has no stable edges (legs swing), so its centre is used.
+const COMPACT_SIZE: f64 = 1.0;
+/// A whole box whose size changes by more than this share was cut or merged after all.
+const SIZE_TOLERANCE: f64 = 0.3;
+
+/// A detection's footprint, and which of its edges are real.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct View {
+    pub(super) footprint: Rectangle,
+    /// For each axis: the low edge, then the high edge.
+    pub(super) real: [[bool; 2]; 2],
+}
+
+impl View {
+    pub(super) fn of(detection: &Detection) -> Self {
+        let Edges { front, back, left, right } = detection.edges;
+        Self { footprint: detection.footprint(), real: [[back, front], [right, left]] }
+    }
+
+    pub(super) fn is_whole(&self) -> bool {
+        self.real == [[true; 2]; 2]
+    }
+
+    fn quarter_turned(self) -> Self {
+        let [[back, front], sides] = self.real;
+        Self { footprint: self.footprint.quarter_turned(), real: [sides, [front, back]] }
+    }
+}
+
+/// What a new view says about a track. Vectors are in the axes of `view`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Comparison {
+    /// The new view, turned to share the track's axes as nearly as it can.
+    pub(super) view: View,
+    /// The quarter turns that took.
+    pub(super) quarter_turns: usize,
+    /// The new size less the old one.
+    pub(super) growth: Vector2<f64>,
+    pub(super) axes: [AxisReading; 2],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct AxisReading {
+    /// The part of the offset that comes from seeing more or less.
+    pub(super) jump: f64,
+    /// The noise in the rest of the offset, m.
+    pub(super) std: f64,
+    pub(super) basis: Basis,
+}
+
+/// What a position along one axis was read from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Basis {
+    /// Both edges: the change in size is noise.
+    Center,
+    /// One edge: the change in size is a change of view.
+    Edge,
+    /// No real edge: the view may be sliding along a wall.
+    Nothing,
+}
+
+impl Comparison {
+    /// Compares a view with the last one, moved to where the track is predicted to be.
+    pub(super) fn new(predicted: &View, view: &View, position_std: f64) -> Self {
+        let old = &predicted.footprint;
+        let quarter_turns = view.footprint.quarter_turns_to(old.axis);
+        let view = (0..quarter_turns).fold(*view, |view, _| view.quarter_turned());
+        let new = &view.footprint;
+        let (offset, growth) = (new.local(new.center - old.center), new.size - old.size);
+        let compact = new.size.max().max(old.size.max()) <= COMPACT_SIZE;
+        let whole = view.is_whole() && predicted.is_whole();
+        let twist = old.axis.perp(&new.axis).abs();
+
+        let axes = [0, 1].map(|axis| {
+            let (offset, growth) = (offset[axis], growth[axis]);
+            let [low, high] = [0, 1].map(|end| view.real[axis][end] && predicted.real[axis][end]);
+            let steady = growth.abs() <= SIZE_TOLERANCE * old.size[axis];
+            // Whichever edge agrees better with the prediction is taken to have stayed put.
+            let least_motion = offset.clamp(-growth.abs() / 2.0, growth.abs() / 2.0);
+            let (basis, jump, doubt) = match (low, high) {
+                _ if whole && steady => (Basis::Center, 0.0, 0.0),
+                (false, false) if !compact => {
+                    (Basis::Nothing, least_motion, 1.0 + new.size[axis] / 4.0)
+                }
+                _ if compact => (Basis::Edge, 0.0, growth.abs() / 3.0),
+                (true, false) => (Basis::Edge, growth / 2.0, growth.abs() / 10.0),
+                (false, true) => (Basis::Edge, -growth / 2.0, growth.abs() / 10.0),
+                _ => (Basis::Edge, least_motion, growth.abs() / 10.0),
+            };
+            // A box fitted at another angle has its edges in other places.
+            let refit =
+                if whole { 0.0 } else { twist * new.size[1 - axis].max(old.size[1 - axis]) / 2.0 };
+            AxisReading { jump, std: Vector2::new(position_std, doubt + refit).norm(), basis }
+        });
+        Self { view, quarter_turns, growth, axes }
+    }
+
+    /// The jump of the centre, in the world.
+    pub(super) fn jump(&self) -> Vector2<f64> {
+        self.view.footprint.world(Vector2::from(self.axes.map(|axis| axis.jump)))
+    }
+
+    /// The covariance of the position read, in the world.
+    pub(super) fn noise(&self) -> Matrix2<f64> {
+        let footprint = &self.view.footprint;
+        let along = footprint.world(Vector2::x() * self.axes[0].std);
+        let across = footprint.world(Vector2::y() * self.axes[1].std);
+        along * along.transpose() + across * across.transpose()
+    }
+
+    /// How unlike the two sizes are: 0 when equal, and below 2.
+    pub(super) fn size_mismatch(&self) -> f64 {
+        let new = self.view.footprint.size;
+        let larger = new.sup(&(new - self.growth));
+        self.growth.abs().component_div(&larger.add_scalar(COMPACT_SIZE / 2.0)).sum()
+    }
+}

@@ -1,0 +1,10 @@
+//! Tests of the public API.
+
+#[cfg(feature = "alloc")]
+mod tracker;
+
+use proptest::test_runner::{Config, RngSeed};
+
+fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
