@@ -1,0 +1,145 @@
+//! Objects and the ego vehicle in, risk out.
+
+use alloc::{vec, vec::Vec};
+
+use clearway_occgrid::Grid;
+use nalgebra::Isometry2;
+
+use super::encounter::Encounter;
+use super::path::Path;
+use super::{Risk, RiskConfig};
+use crate::ego::{Ego, Waypoint};
+use crate::error::{Error, require};
+use crate::footprint::Footprint;
+use crate::map::Canvas;
+use crate::math::*;
+use crate::object::Object;
+use crate::prediction::Predictor;
+
+/// The longest side of the ego vehicle, in cells.
+const MAX_EGO_CELLS: f64 = 2000.0;
+/// Square metres that the map has room for from the start: a lorry's path at motorway speed.
+const USUAL_AREA: f64 = 600.0;
+
+/// Assesses the risk of a vehicle's path among predicted objects, and maps it.
+///
+/// The maps are those of Oliveira, *Risk maps based on vision and LiDAR in ATLASCAR2*, 4.1 and
+/// 4.3. Nothing is remembered from one assessment to the next, and the results change smoothly
+/// with the input. Once it has seen its largest scene, an assessment allocates nothing.
+#[derive(Clone, Debug)]
+pub struct RiskAssessor {
+    pub(super) config: RiskConfig,
+    pub(super) predictor: Predictor,
+    pub(super) path: Path,
+    pub(super) canvas: Canvas,
+    encounter: Encounter,
+    map: Grid<f32>,
+    top: Vec<f32>,
+    risk: Risk,
+}
+
+impl RiskAssessor {
+    /// An assessor that has seen nothing yet: its risk and its maps are zero.
+    ///
+    /// # Errors
+    /// If a setting is out of range.
+    pub fn new(config: RiskConfig) -> Result<Self, Error> {
+        let geometry = config.geometry()?;
+        let predictor = Predictor::new(config.prediction.clone())?;
+        let mut canvas = Canvas::new(geometry, config.combination, Some(simd_level()));
+        canvas.reserve(USUAL_AREA);
+        Ok(Self {
+            predictor,
+            path: Path::new(&Ego::new(Footprint::new(Isometry2::identity(), 0.0, 0.0), 0.0)),
+            canvas,
+            encounter: Encounter::new(config.prediction.kernel),
+            map: Grid::new(geometry, 0.0),
+            top: vec![0.0; config.top_cells],
+            risk: Risk::default(),
+            config,
+        })
+    }
+
+    /// The settings in use.
+    pub fn config(&self) -> &RiskConfig {
+        &self.config
+    }
+
+    /// Chooses between the vector loops, which are the default, and their scalar twins.
+    pub fn set_simd(&mut self, enabled: bool) {
+        self.canvas.level = enabled.then(simd_level);
+    }
+
+    /// The risk if the vehicle keeps its acceleration and its turn.
+    ///
+    /// # Errors
+    /// If a value is not finite, an object's size or variance is negative, a side of the vehicle
+    /// is not between 0 and 2,000 cells, or the vehicle is over 2⁴⁰ cells from the origin.
+    pub fn assess(&mut self, ego: &Ego, objects: &[Object]) -> Result<&Risk, Error> {
+        self.assess_along(ego, &[], objects)
+    }
+
+    /// The risk if the vehicle follows `trajectory`.
+    ///
+    /// It starts from its present pose unless there is a waypoint at time 0, moves evenly between
+    /// waypoints, and keeps its last velocity after them; to plan a stop, end with two waypoints
+    /// at one pose. With no waypoint in the future this is [`assess`](Self::assess).
+    ///
+    /// # Errors
+    /// As [`assess`](Self::assess), and if the waypoints' times are negative or do not rise, or a
+    /// waypoint is over 1,000 km away.
+    pub fn assess_along(
+        &mut self,
+        ego: &Ego,
+        trajectory: &[Waypoint],
+        objects: &[Object],
+    ) -> Result<&Risk, Error> {
+        ego.validate()?;
+        for (name, side) in
+            [("ego length", ego.footprint.length), ("ego width", ego.footprint.width)]
+        {
+            let fits = side <= MAX_EGO_CELLS * self.config.resolution;
+            require(fits, name, side, "at most 2000 times the resolution")?;
+        }
+        Path::validate(ego, trajectory)?;
+        let center = ego.footprint.world_from_footprint.translation.vector;
+        let geometry = self.map.geometry().centered_on(center.into()).map_err(|_| {
+            let allowed = "within 2^40 cells of the origin";
+            Error::InvalidParameter { name: "ego position", value: center.amax(), allowed }
+        })?;
+        self.predictor.update(objects)?;
+
+        self.path.set(ego, trajectory, self.config.horizon);
+        self.map.reset(geometry, 0.0);
+        self.canvas.reset(geometry);
+        self.risk.objects.clear();
+        self.risk.objects.extend(self.predictor.forecasts().iter().map(|forecast| {
+            self.encounter.follow(forecast, &self.path, &self.config, &mut self.canvas)
+        }));
+        self.risk.summarise(self.canvas.tiles(), &mut self.top);
+        self.canvas.copy_to(&mut self.map);
+        Ok(&self.risk)
+    }
+
+    /// What the last assessment found.
+    pub fn risk(&self) -> &Risk {
+        &self.risk
+    }
+
+    /// The last assessment's risk map (4.11): for each cell, the chance that an object is on it
+    /// while the vehicle is. Cells are judged at their centres.
+    pub fn risk_map(&self) -> &Grid<f32> {
+        &self.map
+    }
+
+    /// The last assessment's objects, to try other footprints against.
+    pub fn predictor(&self) -> &Predictor {
+        &self.predictor
+    }
+
+    /// The last assessment's horizons, in seconds, by Oliveira's Algorithm 8: one for each length
+    /// of the vehicle that it travels, from 3 to 512 of them.
+    pub fn horizons(&self) -> &[f64] {
+        &self.path.horizons
+    }
+}

@@ -1,0 +1,13 @@
+//! The risk of the ego vehicle's path.
+
+mod assessor;
+mod config;
+mod encounter;
+mod path;
+mod risk;
+mod sweep;
+mod views;
+
+pub use assessor::RiskAssessor;
+pub use config::{Combination, RiskConfig};
+pub use risk::{ObjectRisk, Risk};

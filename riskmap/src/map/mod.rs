@@ -1,0 +1,6 @@
+//! Turns predictions into cells.
+
+mod canvas;
+mod tile;
+
+pub(crate) use canvas::{Canvas, Clip};

@@ -1,0 +1,131 @@
+//! One object's future, as a function of time.
+
+use super::{Kernel, Mode, PredictionConfig};
+use crate::footprint::Rectangle;
+use crate::math::*;
+use crate::motion::Motion;
+use crate::object::{Class, Object};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Forecast {
+    pub(crate) id: u64,
+    pub(crate) moving: bool,
+    /// Of the footprint with its margin.
+    pub(crate) motion: Motion,
+    /// From 0, a vehicle's model, to 1, a pedestrian's.
+    pub(super) walking: f64,
+    /// From 0, stopped, to 1, clear of the stopped speed.
+    pub(super) under_way: f64,
+    cycling: bool,
+    /// The squared cosine between the footprint's length and the direction of travel.
+    alignment: f64,
+    /// The track's variance along the footprint's sides: terms in 1, t and t².
+    variance: [Vector2<f64>; 3],
+}
+
+impl Forecast {
+    pub(super) fn new(object: &Object, config: &PredictionConfig) -> Self {
+        let mut motion = Motion::of(object);
+        let on_foot = match object.class {
+            Class::Pedestrian => 1.0,
+            Class::Unknown => 1.0 - smoothstep(0.5, 1.0, motion.start.half.max()),
+            Class::Car | Class::Truck | Class::Cyclist => 0.0,
+        };
+        let fastest = config.max_walking_speed;
+        let walking = on_foot * (1.0 - smoothstep(fastest, fastest + 1.0, motion.speed));
+        let stopped_speed = lerp(config.stopped_speed, config.min_walking_speed, walking);
+        let under_way = smoothstep(0.0, stopped_speed, motion.speed);
+
+        let margin = config.stopped_margin * (1.0 - under_way);
+        motion.start = motion.start.grown(Vector2::repeat(margin));
+        motion.acceleration =
+            (1.0 - walking) * denoise(motion.acceleration, config.acceleration_noise);
+        motion.yaw_rate = (1.0 - walking) * denoise(motion.yaw_rate, config.yaw_rate_noise);
+
+        // The small term lets the yaw decide at a standstill.
+        let sideways = in_frame(motion.start.axis, motion.velocity).y;
+        let alignment = 1.0 - sideways * sideways / (motion.speed * motion.speed + 0.01);
+        Self {
+            id: object.id,
+            moving: object.moving,
+            motion,
+            walking,
+            under_way,
+            cycling: object.class == Class::Cyclist,
+            alignment,
+            variance: variance_terms(object, motion.start.axis),
+        }
+    }
+
+    /// Visits the parts of the prediction: as many, and in the same order, at every time.
+    #[inline]
+    pub(crate) fn modes(&self, config: &PredictionConfig, time: f64, mut visit: impl FnMut(Mode)) {
+        match config.kernel {
+            _ if !self.moving => visit(self.fixed_mode(config.kernel)),
+            Kernel::StudentT => {
+                let variance = self.track_variance(time) + self.model_variance(config, time);
+                visit(mode(Kernel::StudentT, 1.0, self.motion.at(time), variance));
+            }
+            Kernel::Parabolic => self.fan_modes(config, time, &mut visit),
+        }
+    }
+
+    /// The one mode of an object that is not moving.
+    #[inline]
+    pub(crate) fn fixed_mode(&self, kernel: Kernel) -> Mode {
+        mode(kernel, 1.0, self.motion.start, self.variance[0])
+    }
+
+    #[inline]
+    pub(super) fn track_variance(&self, time: f64) -> Vector2<f64> {
+        let [constant, linear, square] = self.variance;
+        (constant + (linear + square * time) * time).map(|variance| variance.max(0.0))
+    }
+
+    #[inline]
+    fn model_variance(&self, config: &PredictionConfig, time: f64) -> Vector2<f64> {
+        let speed = self.motion.speed + 0.5 * self.motion.acceleration.max(0.0) * time;
+        let wheels = if self.cycling {
+            [&config.cyclist_along, &config.cyclist_across]
+        } else {
+            [&config.vehicle_along, &config.vehicle_across]
+        };
+        let variance = |on_wheels: &super::Spread, on_foot: &super::Spread| {
+            lerp(on_wheels.std(speed, time), on_foot.std(speed, time), self.walking).powi(2)
+        };
+        let along = variance(wheels[0], &config.pedestrian_along);
+        let across = variance(wheels[1], &config.pedestrian_across);
+        Vector2::new(lerp(across, along, self.alignment), lerp(along, across, self.alignment))
+    }
+
+    /// How many looks from `start` to `end` see it move by no more than half its blurred size.
+    pub(crate) fn looks_needed(&self, start: f64, end: f64, scale: Vector2<f64>) -> f64 {
+        let (from, to) = (self.motion.at(start), self.motion.at(end));
+        let stride = from.half + scale / 2.0;
+        from.local(to.center).abs().component_div(&stride).max()
+    }
+}
+
+#[inline]
+pub(super) fn mode(kernel: Kernel, weight: f64, body: Rectangle, variance: Vector2<f64>) -> Mode {
+    Mode { weight, body, scale: Vector2::new(kernel.scale(variance.x), kernel.scale(variance.y)) }
+}
+
+fn denoise(value: f64, noise: f64) -> f64 {
+    let square = value * value;
+    value * (square / (square + noise * noise).max(f64::MIN_POSITIVE))
+}
+
+fn variance_terms(object: &Object, axis: Vector2<f64>) -> [Vector2<f64>; 3] {
+    let block = |row: usize, column: usize| {
+        let at = |i, j| object.covariance[(row + i, column + j)].clamp(-1e12, 1e12);
+        let (xx, yy, xy) = (at(0, 0), at(1, 1), at(0, 1) + at(1, 0));
+        let along = xx * axis.x * axis.x + yy * axis.y * axis.y + xy * axis.x * axis.y;
+        Vector2::new(along, xx + yy - along)
+    };
+    if object.moving {
+        [block(0, 0), block(0, 2) + block(2, 0), block(2, 2)]
+    } else {
+        [block(0, 0), Vector2::zeros(), Vector2::zeros()]
+    }
+}

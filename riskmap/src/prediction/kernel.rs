@@ -1,0 +1,101 @@
+//! The shape of a prediction's error along one axis.
+
+#[allow(unused_imports, reason = "inherent methods take over when `std` is linked")]
+use num_traits::Float;
+
+/// The shape of the distribution of an object's future position.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "kebab-case"))]
+#[non_exhaustive]
+pub enum Kernel {
+    /// Independent Student's t errors with 4 degrees of freedom along and across the footprint,
+    /// as wide as each class's [`Spread`](crate::Spread). This is the calibrated choice.
+    #[default]
+    StudentT,
+    /// The radial × angular model of Oliveira, *Risk maps based on vision and LiDAR in
+    /// ATLASCAR2*, (4.1)-(4.6). For a vehicle, the distance from the start has density
+    /// ∝ `1 − (d − D)²/σ_R` and the bearing ∝ `1 − Δθ²/σ_A`; for a pedestrian,
+    /// ∝ `1 − (d − D)²/D_max` and `1 − |sin(Δθ/2)|`. It calls anything outside the parabolas
+    /// impossible, and costs 24 times as much, since bearings are summed in 24 sectors.
+    ///
+    /// Departures from the print: `D` is the expected distance, which ends when a braking object
+    /// stops; `σ_R = (u·t·max(u − 1, 0)/(u + 1) + |a|·t²/2·||a| − 1|/(|a| + 1))/c_f` has neither
+    /// a pole nor a negative value; no distance is negative; and the spread fades out below the
+    /// stopped speed in place of a switch to the stopped model.
+    Parabolic,
+}
+
+/// Both kernels are the parabola `¾(1 − s²)`: of the error itself, or of `s = z/√(1 + z²)`.
+/// An error `z` is in units of the kernel's scale.
+impl Kernel {
+    #[inline]
+    pub(crate) fn cdf(self, z: f64) -> f64 {
+        let s = match self {
+            Self::StudentT => z / (1.0 + z * z).sqrt(),
+            Self::Parabolic => z.clamp(-1.0, 1.0),
+        };
+        0.5 + s * (0.75 - 0.25 * s * s)
+    }
+
+    pub(crate) fn density(self, z: f64) -> f64 {
+        match self {
+            Self::StudentT => 0.75 / ((1.0 + z * z).powi(2) * (1.0 + z * z).sqrt()),
+            Self::Parabolic => 0.75 * (1.0 - z * z).max(0.0),
+        }
+    }
+
+    pub(crate) fn quantile(self, probability: f64) -> f64 {
+        let s = 2.0 * ((2.0 * probability - 1.0).asin() / 3.0).sin();
+        match self {
+            Self::StudentT => s / (1.0 - s * s).sqrt(),
+            Self::Parabolic => s,
+        }
+    }
+
+    /// The error beyond which under 0.001 of the probability lies.
+    #[inline]
+    pub(crate) fn reach(self) -> f64 {
+        match self {
+            Self::StudentT => 3.6,
+            Self::Parabolic => 1.0,
+        }
+    }
+
+    /// The scale that gives `variance`; at least a tenth of a millimetre, to divide by.
+    #[inline]
+    pub(crate) fn scale(self, variance: f64) -> f64 {
+        let factor = match self {
+            Self::StudentT => 2.0,
+            Self::Parabolic => 5.0,
+        };
+        (factor * variance).max(1e-8).sqrt()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_abs_diff_eq;
+
+    use super::Kernel;
+
+    #[test]
+    fn student_t_matches_the_printed_table() {
+        // One-sided points of t with 4 degrees of freedom; its scale here is 2.
+        for (probability, t) in [(0.75, 0.7407), (0.95, 2.1318), (0.995, 4.6041), (0.999, 7.1732)] {
+            assert_abs_diff_eq!(Kernel::StudentT.cdf(t / 2.0), probability, epsilon = 1e-5);
+            assert_abs_diff_eq!(Kernel::StudentT.quantile(probability), t / 2.0, epsilon = 1e-4);
+        }
+    }
+
+    #[test]
+    fn density_is_the_slope_of_the_cdf() {
+        for kernel in [Kernel::StudentT, Kernel::Parabolic] {
+            assert!(kernel.cdf(-kernel.reach()) < 1e-3);
+            for z in [-3.0, -0.7, 0.0, 0.4, 1.5] {
+                let slope = (kernel.cdf(z + 1e-6) - kernel.cdf(z - 1e-6)) / 2e-6;
+                assert_abs_diff_eq!(kernel.density(z), slope, epsilon = 1e-6);
+            }
+        }
+    }
+}
