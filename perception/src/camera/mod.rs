@@ -1,0 +1,1 @@
+//! Cameras: calibration, stereo, panoramas and classes for LiDAR obstacles.

@@ -1,0 +1,133 @@
+//! From groups of columns to obstacles.
+
+use super::{
+    Label, Obstacle, Segmentation,
+    buckets::Buckets,
+    class::{Profile, Size},
+    columns::{Column, Columns, NO_OBSTACLE},
+    edges::Scene,
+};
+use crate::{
+    parallel,
+    polar::PolarScan,
+    shape::{Extent, best_yaw},
+};
+use alloc::vec::Vec;
+use fearless_simd::Level;
+use nalgebra::{RealField, Vector2, Vector3};
+
+/// An object that fits in a square of this size has no sides to take a yaw from, m.
+const MIN_SIZE_WITH_YAW: f32 = 0.8;
+/// The beam spacing of the sparsest sensor allowed for, rad.
+const MAX_BEAM_SPACING: f32 = 0.036;
+/// Columns this close to an obstacle's height make up its top, m.
+const TOP_DEPTH: f64 = 0.3;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Measurer {
+    by_obstacle: Buckets,
+    extents: Vec<Extent>,
+}
+
+impl Measurer {
+    /// Chooses the yaw of each obstacle's box.
+    pub(super) fn orient(&mut self, columns: &[Column], count: usize, level: Option<Level>) {
+        self.by_obstacle.fill(count, columns.iter().map(|column| column.obstacle as usize));
+        self.extents.resize(count, Extent::new(0.0));
+        let len = parallel::chunk_len(count, 16);
+        parallel::for_each(self.extents.chunks_mut(len).enumerate(), |(chunk, extents)| {
+            for (obstacle, extent) in (chunk * len..).zip(extents) {
+                let positions = self.by_obstacle.get(obstacle).map(|index| columns[index].position);
+                let mut bounds = Extent::new(0.0);
+                positions.clone().for_each(|position| bounds.include(position));
+                let bounds = bounds.to_box(Vector2::zeros());
+                *extent = Extent::new(if bounds.length < MIN_SIZE_WITH_YAW.into() {
+                    RealField::atan2(bounds.center.y, bounds.center.x) as f32
+                } else {
+                    best_yaw(positions.clone(), positions.len(), level)
+                });
+            }
+        });
+    }
+
+    /// Labels the obstacles' points, and stretches the boxes over them.
+    pub(super) fn claim_points(
+        &mut self,
+        scan: &PolarScan,
+        columns: &Columns,
+        clearance: f32,
+        result: &mut Segmentation,
+    ) {
+        let Segmentation { labels, heights, obstacles, .. } = result;
+        obstacles.clear();
+        obstacles.resize(self.extents.len(), Obstacle::unmeasured());
+        let column_of = |&index: &u32| {
+            let column = columns.in_cell(scan.cells[index as usize])?;
+            (column.obstacle != NO_OBSTACLE).then_some((index as usize, column))
+        };
+        for (index, column) in columns.members.iter().filter_map(column_of) {
+            labels[index] = Label::Obstacle(column.obstacle);
+            self.extents[column.obstacle as usize].include([scan.x[index], scan.y[index]]);
+        }
+        // The upper part of a lorry or a wall belongs to it. A crown over a car does not.
+        for (index, column) in columns.overhead.iter().filter_map(column_of) {
+            let gap = clearance - (column.max_z - column.ground_z);
+            let allowed = 0.1 + MAX_BEAM_SPACING * Vector2::from(column.position).norm();
+            if gap < allowed.min(0.8) {
+                labels[index] = Label::Obstacle(column.obstacle);
+                let obstacle = &mut obstacles[column.obstacle as usize];
+                obstacle.point_count += 1;
+                obstacle.height = obstacle.height.max(heights[index].into());
+            }
+        }
+    }
+
+    /// Completes the obstacles, in a world frame in which the sensor is at `sensor`.
+    pub(super) fn describe(
+        &self,
+        scene: &Scene,
+        has_ground: bool,
+        sensor: &Vector3<f64>,
+        obstacles: &mut [Obstacle],
+    ) {
+        let len = parallel::chunk_len(obstacles.len(), 16);
+        parallel::for_each(obstacles.chunks_mut(len).enumerate(), |(chunk, obstacles)| {
+            for (index, obstacle) in (chunk * len..).zip(obstacles) {
+                let members = self.by_obstacle.get(index);
+                let columns = members.clone().map(|index| &scene.columns[index]);
+                obstacle.footprint = self.extents[index].to_box(Vector2::zeros());
+                let size = take_size(obstacle, columns, has_ground);
+                (obstacle.class, obstacle.structure) = (size.class(), size.is_structure());
+                if !obstacle.structure {
+                    obstacle.edges = scene.edges(&obstacle.footprint, members);
+                }
+                obstacle.footprint.center += sensor.xy();
+                obstacle.ground_z += sensor.z;
+                obstacle.place_reference();
+            }
+        });
+    }
+}
+
+fn take_size<'a>(
+    obstacle: &mut Obstacle,
+    columns: impl ExactSizeIterator<Item = &'a Column> + Clone,
+    has_ground: bool,
+) -> Size {
+    for column in columns.clone() {
+        obstacle.point_count += column.point_count as usize;
+        obstacle.base = obstacle.base.min((column.min_z - column.ground_z).into());
+        obstacle.height = obstacle.height.max((column.max_z - column.ground_z).into());
+        obstacle.ground_z += f64::from(column.ground_z);
+    }
+    obstacle.ground_z /= columns.len() as f64;
+    let Obstacle { base, height, footprint, .. } = *obstacle;
+    let along = footprint.axes()[0].cast::<f32>();
+    let (first, last) = columns
+        .filter(|column| f64::from(column.max_z - column.ground_z) > height - TOP_DEPTH)
+        .map(|column| along.dot(&Vector2::from(column.position)))
+        .fold((f32::MAX, f32::MIN), |(first, last), at| (first.min(at), last.max(at)));
+    let top_length = (last - first).max(0.0).into();
+    let profile = has_ground.then_some(Profile { base, height, top_length });
+    Size { length: footprint.length, width: footprint.width, profile }
+}

@@ -1,0 +1,180 @@
+//! Points in, obstacles out.
+
+mod buckets;
+mod class;
+mod columns;
+mod config;
+mod edges;
+mod measure;
+mod obstacle;
+mod segmentation;
+mod view;
+
+pub use class::Class;
+pub use config::DetectorConfig;
+pub use obstacle::{Edges, Obstacle};
+pub use segmentation::{Label, Segmentation};
+
+use crate::{
+    Error, GroundSegmenter,
+    cloud::{CropTest, is_planar},
+    cluster::Linker,
+    error::require,
+    simd,
+};
+use alloc::vec::Vec;
+use columns::{Columns, NO_OBSTACLE};
+use core::ops::Bound::{Excluded, Unbounded};
+use edges::Scene;
+use fearless_simd::Level;
+use measure::Measurer;
+use nalgebra::{Isometry3, Point3};
+use view::View;
+
+/// Labels every point of a cloud and boxes its obstacles.
+///
+/// It finds the ground as a [`GroundSegmenter`] does, clusters what stands between the ground and
+/// the clearance, and fits a box to each cluster as [`OrientedBox::fit`](crate::OrientedBox::fit)
+/// does. Each cloud is treated on its own. Buffers grow to fit the busiest cloud so far, and
+/// nothing else is allocated.
+///
+/// ```
+/// use clearway_perception::{Detector, DetectorConfig, Label};
+/// use nalgebra::{Isometry3, Point3};
+///
+/// // A 2D scan of a board, 1.5 m wide, 4 m ahead.
+/// let points: Vec<_> = (0..=30).map(|i| Point3::new(4.0, 0.05 * i as f32, 0.0)).collect();
+///
+/// let mut detector = Detector::new(DetectorConfig::default())?;
+/// let found = detector.detect(&points, &Isometry3::translation(100.0, 0.0, 0.3))?;
+/// assert!(found.labels().iter().all(|&label| label == Label::Obstacle(0)));
+/// let board = &found.obstacles()[0].footprint;
+/// assert!((board.center.x - 104.0).abs() < 0.01 && (board.length - 1.5).abs() < 0.01);
+/// # Ok::<(), clearway_perception::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Detector {
+    config: DetectorConfig,
+    crop: CropTest,
+    level: Option<Level>,
+    segmenter: GroundSegmenter,
+    columns: Columns,
+    linker: Linker,
+    /// For each component of columns, its number of points and its obstacle.
+    tallies: Vec<(u32, u32)>,
+    view: View,
+    measurer: Measurer,
+    result: Segmentation,
+}
+
+impl Detector {
+    /// A detector with the given settings.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] if a setting is outside its range.
+    pub fn new(config: DetectorConfig) -> Result<Self, Error> {
+        let segmenter = GroundSegmenter::new(config.ground.clone(), &config.crop)?;
+        config.cluster.validate()?;
+        let above_step = (Excluded(config.ground.max_step), Unbounded);
+        require("clearance", config.clearance, above_step, "finite and above ground.max_step")?;
+        Ok(Self {
+            crop: CropTest::new(&config.crop)?,
+            config,
+            level: simd::level(true),
+            columns: Columns::new(segmenter.cell_count()),
+            segmenter,
+            linker: Linker::default(),
+            tallies: Vec::new(),
+            view: View::default(),
+            measurer: Measurer::default(),
+            result: Segmentation::default(),
+        })
+    }
+
+    /// The settings in use.
+    pub fn config(&self) -> &DetectorConfig {
+        &self.config
+    }
+
+    /// Chooses between the SIMD kernels, the default, and their scalar twins. The result is the same.
+    pub fn set_simd(&mut self, enabled: bool) {
+        self.level = simd::level(enabled);
+        self.segmenter.set_simd(enabled);
+    }
+
+    /// Segments `points`, which are in the sensor frame, in any order.
+    ///
+    /// The pose tells which way is up and places the obstacles; with the identity they come in
+    /// the sensor frame. A cloud whose z are all zero is a 2D scan, in which every return blocks.
+    /// An empty cloud, or one with no usable point, has no obstacles.
+    ///
+    /// # Errors
+    /// [`Error::InvalidPose`] or [`Error::TooManyPoints`].
+    pub fn detect(
+        &mut self,
+        points: &[Point3<f32>],
+        world_from_sensor: &Isometry3<f64>,
+    ) -> Result<&Segmentation, Error> {
+        self.segmenter.segment(points, world_from_sensor)?;
+        let (scan, ground) = self.segmenter.last();
+        self.result.is_planar = is_planar(points);
+        self.result.sensor_height = ground.sensor_height();
+        self.result.heights.clear();
+        self.result.heights.extend_from_slice(ground.heights());
+        let has_ground = !self.result.is_planar
+            && ground.sensor_height().or(self.config.ground.sensor_height).is_some();
+        let clearance = self.config.clearance as f32;
+        // What lies below the ground and is not part of it is sunken.
+        let band = [if has_ground { 0.0 } else { f32::MIN }, clearance];
+
+        self.columns.collect(scan, ground, band, &mut self.result.labels);
+        let count = self.cluster_columns();
+        let (scan, _) = self.segmenter.last();
+        self.measurer.orient(&self.columns.list, count, self.level);
+        self.measurer.claim_points(scan, &self.columns, clearance, &mut self.result);
+        self.view.survey(&self.columns.list, &scan.cells, self.result.is_planar);
+        let scene = Scene {
+            columns: &self.columns.list,
+            view: &self.view,
+            crop: &self.crop,
+            sensor_from_level: world_from_sensor
+                .rotation
+                .inverse()
+                .to_rotation_matrix()
+                .into_inner()
+                .cast(),
+            is_planar: self.result.is_planar,
+        };
+        let sensor = &world_from_sensor.translation.vector;
+        self.measurer.describe(&scene, has_ground, sensor, &mut self.result.obstacles);
+        Ok(&self.result)
+    }
+
+    /// The result of the last successful [`detect`](Self::detect); empty before the first.
+    pub fn segmentation(&self) -> &Segmentation {
+        &self.result
+    }
+
+    /// Gives each column its obstacle, and returns how many obstacles there are.
+    fn cluster_columns(&mut self) -> usize {
+        let columns = &mut self.columns.list;
+        let from_above =
+            |index: usize| [columns[index].position[0], columns[index].position[1], 0.0];
+        self.linker.link(columns.len(), from_above, &self.config.cluster, self.level);
+        self.tallies.clear();
+        self.tallies.resize(columns.len(), (0, NO_OBSTACLE));
+        for (column, &component) in columns.iter().zip(&self.linker.components) {
+            self.tallies[component as usize].0 += column.point_count;
+        }
+        let mut count = 0;
+        for (column, &component) in columns.iter_mut().zip(&self.linker.components) {
+            let (points, obstacle) = &mut self.tallies[component as usize];
+            if *obstacle == NO_OBSTACLE && *points as usize >= self.config.cluster.min_points {
+                *obstacle = count;
+                count += 1;
+            }
+            column.obstacle = *obstacle;
+        }
+        count as usize
+    }
+}

@@ -1,0 +1,59 @@
+//! What the sensor could and could not see in each direction.
+
+use super::{buckets::Buckets, columns::Column};
+use crate::polar::{NO_CELL, SECTORS, sector_of};
+
+/// The widest beam spacing allowed for, in sectors (1.9°).
+const MAX_BEAM_SPACING: usize = 4;
+/// A stretch with no returns may be outside the field of view if it is this wide, in sectors.
+const MIN_BLIND_SECTORS: usize = SECTORS / 8;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct View {
+    by_sector: Buckets,
+    /// Sectors from one firing to the next, at least 1.
+    pub(super) beam_spacing: usize,
+    /// The first sector outside the field of view, and how many there are.
+    blind: (usize, usize),
+}
+
+impl View {
+    pub(super) fn survey(&mut self, columns: &[Column], cells: &[u32], is_planar: bool) {
+        self.by_sector.fill(SECTORS, columns.iter().map(|column| sector_of(column.cell)));
+        let mut seen: [bool; SECTORS] = core::array::from_fn(|s| self.by_sector.get(s).len() > 0);
+
+        let (mut steps, mut span) = (0, 0);
+        for (_, gap) in gaps(&seen).filter(|&(_, gap)| gap < MAX_BEAM_SPACING) {
+            (steps, span) = (steps + 1, span + gap + 1);
+        }
+        self.beam_spacing = usize::checked_div(span + steps * 3 / 4, steps).unwrap_or(1);
+
+        // A sample of all returns is enough to find a gap as wide as a blind side.
+        let sample = cells.iter().step_by(cells.len() / 8192 * 2 + 1);
+        sample.filter(|&&cell| cell != NO_CELL).for_each(|&cell| seen[sector_of(cell)] = true);
+        let widest = gaps(&seen).max_by_key(|&(_, gap)| gap).unwrap_or((0, 0));
+        // In open space a 2D scanner has no returns either, but its field is half a turn or more.
+        let min_field = if is_planar { SECTORS * 17 / 36 } else { SECTORS / 16 };
+        let (field, filled) = (SECTORS - widest.1, seen.iter().filter(|&&seen| seen).count());
+        let is_blind = widest.1 >= MIN_BLIND_SECTORS
+            && field >= min_field
+            && 2 * filled * self.beam_spacing >= field;
+        self.blind = if is_blind { widest } else { (0, 0) };
+    }
+
+    pub(super) fn is_blind(&self, sector: usize) -> bool {
+        (sector + SECTORS - self.blind.0) % SECTORS < self.blind.1
+    }
+
+    pub(super) fn columns_in(&self, sector: usize) -> impl Iterator<Item = usize> {
+        self.by_sector.get(sector)
+    }
+}
+
+/// After each sector that is seen: the next sector, and how many unseen ones start there.
+fn gaps(seen: &[bool; SECTORS]) -> impl Iterator<Item = (usize, usize)> {
+    (0..SECTORS).filter(|&sector| seen[sector]).map(|sector| {
+        let unseen = (1..SECTORS).take_while(|step| !seen[(sector + step) % SECTORS]).count();
+        ((sector + 1) % SECTORS, unseen)
+    })
+}

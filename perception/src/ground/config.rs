@@ -1,0 +1,55 @@
+use crate::error::{Error, require};
+
+/// How the ground is modelled.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum GroundMethod {
+    /// A plane for each region, grown outwards from the sensor. Follows slopes and kerbs.
+    #[default]
+    Regions,
+    /// One plane, found by RANSAC. For level floors and yards.
+    Ransac,
+}
+
+/// Settings of ground segmentation.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
+#[non_exhaustive]
+pub struct GroundConfig {
+    /// How the ground is modelled.
+    pub method: GroundMethod,
+    /// The highest step that still counts as ground, such as a kerb, m. Anything lower is not an
+    /// obstacle, so reduce it for a small robot. From 0.01 to 1; default 0.2.
+    pub max_step: f64,
+    /// The steepest ground, measured from level, rad. From 0.01 to 0.8; default 0.4.
+    pub max_slope: f64,
+    /// The sensor's height above the ground, m. By default it is found in each scan. Give it
+    /// where the sensor may see no floor, so that a table is not taken for one.
+    pub sensor_height: Option<f64>,
+    /// Seed of RANSAC's sampling, which starts afresh for each scan. Default 0.
+    pub seed: u64,
+}
+
+impl Default for GroundConfig {
+    fn default() -> Self {
+        Self {
+            method: GroundMethod::Regions,
+            max_step: 0.2,
+            max_slope: 0.4,
+            sensor_height: None,
+            seed: 0,
+        }
+    }
+}
+
+impl GroundConfig {
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        require("ground.max_step", self.max_step, 0.01..=1.0, "from 0.01 to 1 m")?;
+        require("ground.max_slope", self.max_slope, 0.01..=0.8, "from 0.01 to 0.8 rad")?;
+        let height = self.sensor_height.unwrap_or(0.0);
+        require("ground.sensor_height", height, 0.0..=1000.0, "from 0 to 1000 m")
+    }
+}

@@ -1,0 +1,7 @@
+//! Tests of the LiDAR side of the crate, through its public API.
+
+mod bad_input;
+mod cluster;
+mod ground;
+mod obstacles;
+mod scene;
