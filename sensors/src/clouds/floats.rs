@@ -1,0 +1,44 @@
+//! KITTI and nuScenes `.bin` scans: little-endian `f32` records of x, y, z, intensity and, in
+//! nuScenes, ring.
+
+use std::io::BufRead;
+
+use nalgebra::Point3;
+
+use super::builder::check_points;
+use crate::format::CloudFormat;
+use crate::input::Input;
+use crate::log::Log;
+use crate::{Error, Return, Scan};
+
+pub(super) fn read(
+    mut input: Input,
+    format: CloudFormat,
+    scan: &mut Scan,
+    log: &mut Log,
+) -> Result<(), Error> {
+    let record_len = if format == CloudFormat::Floats(5) { 20 } else { 16 };
+    loop {
+        let records = input.peek(record_len << 11).chunks_exact(record_len);
+        let count = records.len();
+        if count == 0 {
+            break;
+        }
+        check_points((scan.input_len() + count) as u64)?;
+        for record in records {
+            let values = record.as_chunks().0;
+            let [x, y, z, intensity] = [0, 1, 2, 3].map(|at| f32::from_le_bytes(values[at]));
+            let ring = values.get(4).map(|&ring| f32::from_le_bytes(ring) as u16);
+            scan.push(Return {
+                ring,
+                ..Return::new(Point3::new(x, y, z)).with_intensity(intensity)
+            });
+        }
+        input.consume(count * record_len);
+    }
+    if !input.at_end() || input.check().is_err() {
+        scan.partial = true;
+        log.truncated("a point");
+    }
+    Ok(())
+}

@@ -1,0 +1,98 @@
+//! Settings of a source, and their spelling in a source string.
+
+use std::path::PathBuf;
+
+use crate::Error;
+
+/// Settings for [`open`](crate::open). The defaults suit most inputs.
+///
+/// Each can also follow the source string, which then wins: `run.mcap?topic=/scan&world_frame=map`.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
+#[non_exhaustive]
+pub struct SourceConfig {
+    /// ROS topics to read scans from; `topic=/a,/b` in a source string. Empty: chosen from the bag.
+    pub topics: Vec<String>,
+    /// The tf frame that poses are given in. `None`: `odom` if the sensor hangs below it, since
+    /// it never jumps, and otherwise the root of the tf tree.
+    pub world_frame: Option<String>,
+    /// The tf frame of the vehicle. `None`: `base_footprint`, or else `base_link`.
+    pub vehicle_frame: Option<String>,
+    /// A TUM or KITTI file of the sensor's poses, which replace the recording's own.
+    pub poses: Option<PathBuf>,
+    /// An Ouster sensor's metadata JSON. `None`: looked for beside the capture.
+    pub metadata: Option<PathBuf>,
+    /// `IP`, `IP:PORT` or `:PORT` of the sensor to read when packets come from several, with the
+    /// port that it sends to. `None`: the first one heard.
+    pub sender: Option<String>,
+    /// Speed of a serial line, in bits per second. `None`: the usual speed of the device.
+    pub baud: Option<u32>,
+    /// Asks an RPLIDAR for express scans, which have at least twice the samples.
+    pub express: bool,
+    /// Seconds between scans that have no usable time. Default 0.1.
+    pub scan_period: f64,
+    /// Seconds that a read waits for a live scan before it times out. Default 0.5.
+    pub timeout: f64,
+}
+
+impl Default for SourceConfig {
+    fn default() -> Self {
+        Self {
+            topics: Vec::new(),
+            world_frame: None,
+            vehicle_frame: None,
+            poses: None,
+            metadata: None,
+            sender: None,
+            baud: None,
+            express: false,
+            scan_period: 0.1,
+            timeout: 0.5,
+        }
+    }
+}
+
+impl SourceConfig {
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        for (name, value) in [("scan_period", self.scan_period), ("timeout", self.timeout)] {
+            if !(1e-4..=86_400.0).contains(&value) {
+                let allowed = "from 0.0001 to 86400 s";
+                return Err(Error::InvalidParameter { name, value, allowed });
+            }
+        }
+        Ok(())
+    }
+
+    /// Applies the `key=value&key=value` part of a source string.
+    pub(crate) fn apply_query(&mut self, query: &str) -> Result<(), Error> {
+        for setting in query.split('&').filter(|setting| !setting.is_empty()) {
+            let (key, value) = setting.split_once('=').unwrap_or((setting, ""));
+            let expected = |kind| Error::selection(format!("{key} must be {kind}, not `{value}`"));
+            let seconds = || value.parse().map_err(|_| expected("a number of seconds"));
+            match key {
+                "topic" | "topics" => self.topics = value.split(',').map(String::from).collect(),
+                "world_frame" => self.world_frame = Some(value.into()),
+                "vehicle_frame" => self.vehicle_frame = Some(value.into()),
+                "poses" => self.poses = Some(value.into()),
+                "metadata" => self.metadata = Some(value.into()),
+                "sender" => self.sender = Some(value.into()),
+                "baud" => self.baud = Some(value.parse().map_err(|_| expected("a whole number"))?),
+                "express" if value.is_empty() => self.express = true,
+                "express" => self.express = value.parse().map_err(|_| expected("true or false"))?,
+                "scan_period" => self.scan_period = seconds()?,
+                "timeout" => self.timeout = seconds()?,
+                _ => {
+                    return Err(Error::selection(format!(
+                        "unknown setting `{key}`; there are topic, world_frame, vehicle_frame, \
+                         poses, metadata, sender, baud, express, scan_period and timeout"
+                    )));
+                }
+            }
+        }
+        Ok(())
+    }
+}

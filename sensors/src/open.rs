@@ -1,0 +1,91 @@
+//! From a source string to a source.
+
+use std::path::Path;
+
+use crate::capture::{CaptureReader, RawReader};
+use crate::clouds::CloudFiles;
+use crate::device::Device;
+use crate::folder::{self, Folder};
+use crate::format::Format;
+use crate::input::Input;
+use crate::log::Log;
+use crate::recording::{Reader, Recording};
+use crate::{Error, Source, SourceConfig};
+
+/// Opens a recording or a device.
+///
+/// A file is recognised by its content, whatever it is called, and may be compressed with gzip or
+/// bzip2. A folder may be a KITTI drive or sequence, a ROS bag, or a set of point-cloud files. The
+/// [crate documentation](crate#sources) lists the source strings of devices. [Settings](SourceConfig)
+/// can follow a `?`.
+///
+/// # Errors
+/// When the source is missing, empty or of an unknown kind, when its feature is off, and when it
+/// holds several things to read and none is the obvious one.
+pub fn open(
+    spec: impl AsRef<Path>,
+    config: &SourceConfig,
+) -> Result<Box<dyn Source + Send>, Error> {
+    let (mut path, mut config) = (spec.as_ref(), config.clone());
+    if let Some((name, query)) = path.to_str().and_then(|spec| spec.rsplit_once('?'))
+        && !path.exists()
+    {
+        config.apply_query(query)?;
+        path = Path::new(name);
+    }
+    config.validate()?;
+    let name = path.display().to_string();
+    let source = match name.split_once("://") {
+        Some((scheme, address)) if !path.exists() => open_device(scheme, address, &config),
+        _ => open_recording(path, config),
+    };
+    source.map_err(|error| error.with_input(name))
+}
+
+fn open_device(
+    scheme: &str,
+    _address: &str,
+    _config: &SourceConfig,
+) -> Result<Box<dyn Source + Send>, Error> {
+    let device = Device::of_scheme(&scheme.to_lowercase()).ok_or_else(|| {
+        Error::selection(format!(
+            "unknown kind of device `{scheme}`; there are velodyne, ouster, ld06, rplidar, hokuyo and sick"
+        ))
+    })?;
+    Err(device.disabled())
+}
+
+fn open_recording(path: &Path, mut config: SourceConfig) -> Result<Box<dyn Source + Send>, Error> {
+    let mut log = Log::default();
+    let reader = if path.is_dir() {
+        match folder::identify(path)? {
+            Folder::Clouds { directory, files } => {
+                config.poses = config.poses.or_else(|| folder::pose_file(&directory));
+                Box::new(CloudFiles::folder(&directory, files, &mut log)?)
+            }
+            Folder::Bags(files) => open_file(&files[0], &config)?,
+            Folder::Single(file) => {
+                open_file(&file, &config).map_err(|error| error.with_input(file.display()))?
+            }
+        }
+    } else {
+        open_file(path, &config)?
+    };
+    Ok(Box::new(Recording::new(path.display().to_string(), reader, log, &config)?))
+}
+
+fn open_file(path: &Path, config: &SourceConfig) -> Result<Box<dyn Reader>, Error> {
+    let mut input = Input::open(path)?;
+    Ok(match Format::detect(&mut input)? {
+        Format::Capture => Box::new(CaptureReader::new(input, path, config)?),
+        Format::Raw(device) => Box::new(RawReader::new(input, device)?),
+        Format::Cloud(format) => Box::new(CloudFiles::single(input, format)?),
+        #[cfg(feature = "carmen")]
+        Format::Carmen => Box::new(crate::carmen::CarmenReader::new(input)),
+        #[cfg(not(feature = "carmen"))]
+        Format::Carmen => return Err(Error::disabled("a CARMEN log", "carmen")),
+        Format::Mcap => return Err(Error::disabled("an MCAP file", "mcap")),
+        Format::Rosbag1 => return Err(Error::disabled("a ROS 1 bag", "rosbag1")),
+        Format::Sqlite => return Err(Error::disabled("a ROS 2 .db3 bag", "rosbag2")),
+    })
+}
