@@ -1,5 +1,7 @@
 //! The crate's error type and the checks that constructors share.
 
+use nalgebra::{Isometry2, Isometry3};
+
 /// Why a call was refused. Whatever it was called on is left as it was.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -46,6 +48,28 @@ pub enum Error {
         /// The version in the data.
         found: u32,
     },
+    /// A file could not be read or written.
+    #[cfg(feature = "std")]
+    #[error("{}: {reason}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// The file.
+        path: std::path::PathBuf,
+        /// The kind of failure.
+        kind: std::io::ErrorKind,
+        /// What the system said.
+        reason: alloc::string::String,
+    },
+    /// A file does not hold a usable map, or its format cannot hold this map.
+    #[cfg(feature = "std")]
+    #[error("{}: {reason}", path.display())]
+    #[non_exhaustive]
+    Format {
+        /// The file.
+        path: std::path::PathBuf,
+        /// What is wrong.
+        reason: alloc::string::String,
+    },
 }
 
 pub(crate) fn require(
@@ -63,6 +87,30 @@ pub(crate) fn require_finite(name: &'static str, value: f64) -> Result<(), Error
 
 pub(crate) fn require_positive(name: &'static str, value: f64) -> Result<(), Error> {
     require(value.is_finite() && value > 0.0, name, value, "finite and above 0")
+}
+
+pub(crate) fn require_non_negative(name: &'static str, value: f64) -> Result<(), Error> {
+    require(value.is_finite() && value >= 0.0, name, value, "finite and at least 0")
+}
+
+/// Refuses a pose unless all its `components` are finite.
+pub(crate) fn require_pose(components: impl IntoIterator<Item = f64>) -> Result<(), Error> {
+    components.into_iter().try_for_each(|value| require_finite("world_from_sensor", value))
+}
+
+pub(crate) fn require_planar_pose(pose: &Isometry2<f64>) -> Result<(), Error> {
+    require_pose([pose.translation.x, pose.translation.y, pose.rotation.re, pose.rotation.im])
+}
+
+pub(crate) fn require_spatial_pose(pose: &Isometry3<f64>) -> Result<(), Error> {
+    require_pose(pose.translation.vector.iter().chain(&pose.rotation.coords).copied())
+}
+
+/// Refuses limits unless `0 ≤ min_range < max_range < ∞`.
+pub(crate) fn require_ranges(min_range: f64, max_range: f64) -> Result<(), Error> {
+    require_non_negative("min_range", min_range)?;
+    let ordered = max_range.is_finite() && max_range > min_range;
+    require(ordered, "max_range", max_range, "finite and above min_range")
 }
 
 pub(crate) fn require_length(

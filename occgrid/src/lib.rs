@@ -7,9 +7,24 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+mod belief;
 mod error;
+#[cfg(any(feature = "map-server", feature = "octomap"))]
+mod file;
 mod grid;
+mod kernels;
+#[cfg(feature = "map-server")]
+mod map_server;
+mod observation;
+mod occupancy;
+mod returns;
 
+pub use belief::{Occupancy, OccupancyConfig};
 pub use error::Error;
 pub use grid::{Cell, Grid, GridGeometry, GridSize};
+#[cfg(feature = "map-server")]
+pub use map_server::{MapImage, MapMode, MapWarning, RosMap};
 pub use nalgebra;
+pub use observation::{Beam, CloudConfig, LaserConfig, Observation, Sighting};
+pub use occupancy::OccupancyGrid;
+pub use returns::{Ground, PointKind, ScanCounts};

@@ -3,6 +3,7 @@
 use nalgebra::{Point2, Vector2};
 use num_traits::Float;
 
+use super::CellRect;
 use crate::error::{Error, require, require_finite, require_positive};
 
 /// The index of a cell. `(0, 0)` is the cell with the least world x and y.
@@ -207,6 +208,13 @@ impl GridGeometry {
         let whole = at.map(Float::round);
         let aligned = self.resolution == other.resolution && (at - whole).amax() < 1e-3;
         aligned.then_some([whole.x as i64, whole.y as i64])
+    }
+
+    /// The window that holds just `cells`.
+    pub(crate) fn cropped(&self, cells: &CellRect) -> Result<Self, Error> {
+        let offset = self.offset_vector()
+            + Vector2::new(cells.columns.start, cells.rows.start).cast::<f64>();
+        self.with_window(offset.into(), GridSize::new(cells.columns.len(), cells.rows.len()))
     }
 
     /// Another window on this lattice; `offset` counts whole cells from the anchor.

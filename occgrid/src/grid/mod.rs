@@ -1,9 +1,11 @@
 //! Where cells lie, and what they hold.
 
+mod clip;
 mod geometry;
 mod storage;
 #[cfg(feature = "serde")]
 mod stored;
 
+pub(crate) use clip::{CellRect, clip_ray};
 pub use geometry::{Cell, GridGeometry, GridSize};
 pub use storage::Grid;

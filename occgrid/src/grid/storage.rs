@@ -123,6 +123,12 @@ impl<T> Grid<T> {
         self.values
     }
 
+    /// Takes on another geometry of the same size; values keep their cells.
+    pub(crate) fn relabel(&mut self, geometry: GridGeometry) {
+        debug_assert_eq!(geometry.size(), self.geometry.size());
+        self.geometry = geometry;
+    }
+
     /// A grid of the same geometry that holds `convert` of each value.
     pub fn map<U>(&self, convert: impl FnMut(&T) -> U) -> Grid<U> {
         Grid { geometry: self.geometry, values: self.values.iter().map(convert).collect() }

@@ -1,0 +1,180 @@
+//! Planar laser beams into an observation.
+
+use nalgebra::{Isometry2, Vector2};
+use num_traits::Float;
+
+use super::segment::{self, Segment};
+use super::{Observation, Sighting};
+use crate::error::{Error, require, require_planar_pose, require_ranges};
+use crate::grid::{CellRect, clip_ray};
+use crate::returns::ScanCounts;
+
+/// One reading of a planar scanner.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Beam {
+    /// Radians anticlockwise from the sensor's x axis.
+    pub angle: f64,
+    /// Metres to the echo. Infinity means no echo; NaN, zero and less mean a failed reading.
+    pub range: f32,
+}
+
+impl Beam {
+    /// A reading of `range` metres at `angle` radians.
+    pub const fn new(angle: f64, range: f32) -> Self {
+        Self { angle, range }
+    }
+
+    /// The beams of an evenly spaced scan, such as a ROS `LaserScan`. For a scanner mounted upside
+    /// down, negate both angles.
+    pub fn fan(
+        start_angle: f64,
+        angle_step: f64,
+        ranges: &[f32],
+    ) -> impl ExactSizeIterator<Item = Self> + Clone {
+        let beam = move |(index, &range)| Self::new(start_angle + angle_step * index as f64, range);
+        ranges.iter().enumerate().map(beam)
+    }
+}
+
+/// How far a planar scanner is believed.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
+#[non_exhaustive]
+pub struct LaserConfig {
+    /// Nearer readings are dropped, and cells whose centres are nearer are left alone. Default 0 m.
+    pub min_range: f64,
+    /// Readings at or beyond this count as no echo. Default 30 m.
+    pub max_range: f64,
+    /// How far a beam with no echo clears, at most `max_range`. The default, 0 m, clears nothing,
+    /// since glass and black paint give no echo either.
+    pub no_echo_range: f64,
+}
+
+impl Default for LaserConfig {
+    fn default() -> Self {
+        Self { min_range: 0.0, max_range: 30.0, no_echo_range: 0.0 }
+    }
+}
+
+impl LaserConfig {
+    /// Checks the settings now, as every use of them will.
+    ///
+    /// # Errors
+    /// Names the first field outside its range.
+    pub fn validate(&self) -> Result<(), Error> {
+        require_ranges(self.min_range, self.max_range)?;
+        let trusted = (0.0..=self.max_range).contains(&self.no_echo_range);
+        require(trusted, "no_echo_range", self.no_echo_range, "from 0 to max_range")
+    }
+}
+
+impl Observation {
+    /// Adds a planar scan. Each beam hits the cell of its echo and frees one cell in each column
+    /// that it crosses, or in each row if it is steeper than 45°. The sensor may be outside the
+    /// grid.
+    ///
+    /// # Errors
+    /// If the pose is not finite or `config` is invalid. Bad beams are counted, not refused.
+    pub fn add_beams(
+        &mut self,
+        beams: impl IntoIterator<Item = Beam>,
+        world_from_sensor: &Isometry2<f64>,
+        config: &LaserConfig,
+    ) -> Result<ScanCounts, Error> {
+        config.validate()?;
+        require_planar_pose(world_from_sensor)?;
+        let beams = beams.into_iter();
+        self.prepare_for_beams(beams.size_hint().1.unwrap_or(0));
+        let mut counts = ScanCounts::default();
+        for beam in beams {
+            self.trace(beam, world_from_sensor, config, &mut counts);
+        }
+        let cells = self.grid.as_mut_slice();
+        segment::draw(self.simd, &self.segments, cells);
+        for &hit in &self.hits {
+            cells[hit] = Sighting::Hit;
+        }
+        Ok(counts)
+    }
+
+    /// Rays overwrite what they cross, so hits from earlier sensors are noted to be put back.
+    fn prepare_for_beams(&mut self, expected: usize) {
+        const MAX_RESERVED: usize = 1 << 16;
+        self.segments.clear();
+        self.hits.clear();
+        let (width, CellRect { columns, rows }) = (self.geometry().width(), self.seen.clone());
+        for y in rows {
+            let start = y * width + columns.start;
+            let row = &self.grid.as_slice()[start..][..columns.len()];
+            self.hits.extend(
+                (start..)
+                    .zip(row)
+                    .filter(|(_, cell)| **cell == Sighting::Hit)
+                    .map(|(index, _)| index),
+            );
+        }
+        self.segments.reserve(expected.min(MAX_RESERVED));
+        self.hits.reserve(expected.min(MAX_RESERVED));
+    }
+
+    /// Queues the beam's hit and the segment that it frees.
+    fn trace(
+        &mut self,
+        beam: Beam,
+        world_from_sensor: &Isometry2<f64>,
+        config: &LaserConfig,
+        counts: &mut ScanCounts,
+    ) {
+        let range = f64::from(beam.range);
+        if range.is_nan() || range <= 0.0 || !beam.angle.is_finite() {
+            counts.invalid += 1;
+            return;
+        }
+        // Limits are compared as `f32`, so that a reading equal to one is not rounded across it.
+        if beam.range < config.min_range as f32 {
+            counts.too_near += 1;
+            return;
+        }
+        let geometry = self.grid.geometry();
+        let (size, resolution) = (geometry.size(), geometry.resolution());
+        let sensor = geometry.grid_coordinates(world_from_sensor.translation.vector.into());
+        let (sin, cos) = Float::sin_cos(beam.angle);
+        let direction = world_from_sensor.rotation * Vector2::new(cos, sin);
+
+        let echoed = beam.range < config.max_range as f32;
+        let far = if echoed { range } else { config.no_echo_range } / resolution;
+        let end = sensor + direction * far;
+        if !echoed {
+            counts.too_far += 1;
+        } else if (0.0..size.width as f64).contains(&end.x)
+            && (0.0..size.height as f64).contains(&end.y)
+        {
+            counts.hits += 1;
+            let (x, y) = (end.x as usize, end.y as usize);
+            self.hits.push(y * size.width + x);
+            self.seen.include(CellRect { columns: x..x + 1, rows: y..y + 1 });
+        } else {
+            counts.outside_grid += 1;
+        }
+
+        // Half a diagonal further out, no cell touched has its centre inside the minimum range.
+        let near = if config.min_range > 0.0 {
+            config.min_range / resolution + core::f64::consts::FRAC_1_SQRT_2
+        } else {
+            0.0
+        };
+        if let Some([enter, leave]) = clip_ray(size, sensor, direction, [near, far])
+            && enter < leave
+        {
+            let (segment, bounds) =
+                Segment::between(size, sensor + direction * enter, sensor + direction * leave);
+            self.segments.push(segment);
+            self.seen.include(bounds);
+        }
+    }
+}
