@@ -16,6 +16,8 @@ mod innovation;
 mod linalg;
 mod model;
 mod real;
+#[cfg(feature = "serde")]
+mod stored;
 #[cfg(feature = "alloc")]
 mod tracker;
 

@@ -1,10 +1,38 @@
 //! Recursive estimators.
 
+mod adaptive;
+#[cfg(feature = "alloc")]
+mod batch;
+#[cfg(feature = "alloc")]
+mod discrete;
 mod equations;
+mod imm;
+mod information;
 mod kalman;
+mod mixture;
+#[cfg(feature = "alloc")]
+mod particle;
+mod smoother;
+mod timed;
+mod unscented;
 
-pub use kalman::{ExtendedKalmanFilter, KalmanFilter};
 use nalgebra::SVector;
+
+pub use self::{
+    adaptive::{AdaptiveConfig, AdaptiveFilter, Regime},
+    imm::ImmFilter,
+    information::InformationFilter,
+    kalman::{ExtendedKalmanFilter, KalmanFilter},
+    smoother::smooth,
+    timed::TimedFilter,
+    unscented::{UnscentedConfig, UnscentedKalmanFilter},
+};
+#[cfg(feature = "alloc")]
+pub use self::{
+    batch::KalmanBatch,
+    discrete::DiscreteBayesFilter,
+    particle::{ParticleConfig, ParticleFilter},
+};
 
 use crate::{Error, Estimate, Innovation, MeasurementModel, MotionModel, Real};
 
