@@ -1,0 +1,206 @@
+//! What the planner answers.
+
+use alloc::vec::Vec;
+use core::fmt;
+
+use nalgebra::Isometry2;
+
+use crate::math::{Curve, Station};
+
+/// A steering and speed command, with every tentacle that was weighed.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Plan {
+    /// The curvature to reach by the next plan, in 1/m, positive to the left.
+    pub curvature: f64,
+    /// The speed to make for, in m/s; 0 when braking.
+    pub speed: f64,
+    /// The acceleration to hold until the next plan, in m/s²; negative slows down.
+    pub acceleration: f64,
+    /// Why the vehicle must stop, if it must. Slowing for a bend or for traffic is not braking.
+    pub brake: Option<BrakeReason>,
+    /// The index in `tentacles` of the one to follow, or to brake along.
+    pub chosen: usize,
+    /// The fan from right to left, then the lane tentacles from right to left.
+    pub tentacles: Vec<Tentacle>,
+}
+
+/// Why a [`Plan`] stops the vehicle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum BrakeReason {
+    /// The grid's time differs from the vehicle's by more than
+    /// [`GridConfig::max_age`](crate::GridConfig::max_age).
+    StaleGrid,
+    /// Every tentacle is blocked close by; the chosen one is the clearest.
+    NoNavigableTentacle,
+    /// The best tentacle is blocked too near to go on, or to stop in comfort.
+    Blocked,
+    /// Nothing ahead is known to be free.
+    UnknownSpace,
+    /// The grid ends just ahead, or the vehicle is outside it.
+    OffMap,
+    /// A tracked obstacle or the timed cost calls for a stop.
+    Traffic,
+}
+
+impl fmt::Display for BrakeReason {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::StaleGrid => "the grid is stale",
+            Self::NoNavigableTentacle => "no tentacle is navigable",
+            Self::Blocked => "the way is blocked",
+            Self::UnknownSpace => "the space ahead is unknown",
+            Self::OffMap => "the map ends",
+            Self::Traffic => "traffic is in the way",
+        })
+    }
+}
+
+/// How a tentacle is shaped.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum TentacleKind {
+    /// The paper's: one clothoid from the present curvature, then an arc.
+    #[non_exhaustive]
+    Fan {
+        /// The curvature of the arc, in 1/m.
+        curvature: f64,
+    },
+    /// A chain of clothoids that comes back parallel to the reference path.
+    #[non_exhaustive]
+    Lane {
+        /// Metres to the left of the path at which it settles.
+        offset: f64,
+    },
+}
+
+/// What sets a tentacle's speed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum SpeedLimit {
+    /// Nothing but the target speed.
+    Target,
+    /// Lateral acceleration in a bend.
+    Curvature,
+    /// Stopping before a blocked cell or the road's edge.
+    Blocked,
+    /// Stopping within the distance known to be free.
+    UnknownSpace,
+    /// Stopping before the grid ends.
+    OffMap,
+    /// Following or giving way to a tracked obstacle, or the timed cost.
+    Traffic,
+}
+
+/// The terms of a tentacle's reward. The first three are (12) of Mouhagir et al. 2019; the others
+/// are never positive.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Reward {
+    /// Σ γ_tᵏ·(R_t − d), for keeping to the reference path: (7)-(10).
+    pub reference: f64,
+    /// Σ γ_oᵏ·R(state k), by the chosen [`Rule`](crate::Rule).
+    pub occupancy: f64,
+    /// The bonus for going left.
+    pub overtaking: f64,
+    /// For speed lost, and for braking beyond comfort.
+    pub speed: f64,
+    /// For passing close to occupied cells.
+    pub clearance: f64,
+    /// For meeting, passing close to or cutting in on tracked obstacles.
+    pub traffic: f64,
+    /// For the [`TimedCost`](crate::TimedCost), which is asked about navigable tentacles only.
+    pub timed_cost: f64,
+}
+
+impl Reward {
+    /// The sum of the terms. The navigable tentacle with the highest wins.
+    pub fn total(&self) -> f64 {
+        let added = self.speed + self.clearance + self.traffic + self.timed_cost;
+        self.reference + self.occupancy + self.overtaking + added
+    }
+}
+
+/// One candidate path and its assessment. Distances are metres of travel along it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Tentacle {
+    /// Its shape.
+    pub kind: TentacleKind,
+    /// Whether it is clear for [`FanConfig::navigable_duration`](crate::FanConfig) at the present
+    /// speed.
+    pub navigable: bool,
+    /// How far the vehicle gets before it is blocked; `None` if it never is.
+    pub blocked_at: Option<f64>,
+    /// How far it gets before its front leaves the space known to be free; `None` if it is blocked
+    /// or ends first.
+    pub unknown_at: Option<f64>,
+    /// How far it gets before its front leaves the grid; `None` if it is blocked or ends first.
+    pub off_map_at: Option<f64>,
+    /// The speed at which to take it, in m/s.
+    pub speed: f64,
+    /// What sets that speed.
+    pub speed_limit: SpeedLimit,
+    /// Why it won or lost.
+    pub reward: Reward,
+    pub(crate) acceleration: f64,
+    /// The path of the rear axle, which unlike the centre moves along its own direction.
+    pub(crate) stations: Vec<Station>,
+    pub(crate) step: f64,
+    pub(crate) rear_axle_offset: f64,
+}
+
+impl Tentacle {
+    pub(crate) fn empty() -> Self {
+        Self {
+            kind: TentacleKind::Fan { curvature: 0.0 },
+            navigable: false,
+            blocked_at: None,
+            unknown_at: None,
+            off_map_at: None,
+            speed: 0.0,
+            speed_limit: SpeedLimit::Target,
+            reward: Reward::default(),
+            acceleration: 0.0,
+            stations: Vec::new(),
+            step: 0.0,
+            rear_axle_offset: 0.0,
+        }
+    }
+
+    /// Metres from start to end.
+    pub fn length(&self) -> f64 {
+        self.curve().length()
+    }
+
+    /// Evenly spaced points from the vehicle to the end.
+    pub fn points(&self) -> impl ExactSizeIterator<Item = TentaclePoint> + Clone {
+        self.stations.iter().enumerate().map(|(index, station)| TentaclePoint {
+            distance: index as f64 * self.step,
+            world_from_vehicle: station.frame.shifted(self.rear_axle_offset, 0.0).isometry(),
+            curvature: station.curvature,
+        })
+    }
+
+    pub(crate) fn curve(&self) -> Curve<'_> {
+        Curve { stations: &self.stations, step: self.step }
+    }
+}
+
+/// A place on a [`Tentacle`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TentaclePoint {
+    /// Metres travelled by the rear axle.
+    pub distance: f64,
+    /// The centre of the footprint.
+    pub world_from_vehicle: Isometry2<f64>,
+    /// Of the rear axle's path, in 1/m.
+    pub curvature: f64,
+}

@@ -1,0 +1,62 @@
+//! The three terms of the paper's reward (12).
+
+use fearless_simd::Level;
+#[allow(unused_imports, reason = "unused whenever some dependency links std")]
+use num_traits::Float as _;
+
+use crate::fan::{Fan, SEGMENTS};
+use crate::grid::PlanningGrid;
+use crate::math::Curve;
+use crate::rule::state_reward;
+use crate::{PlannerConfig, RewardConfig, Rule, Tentacle, TentacleKind};
+
+/// Σ γ_tᵏ·(R_t − d), with d from (7)-(9).
+pub(crate) fn reference(
+    config: &PlannerConfig,
+    speed: f64,
+    tentacle: Curve<'_>,
+    path: Curve<'_>,
+) -> f64 {
+    let reward = &config.reward;
+    let crash_distance = (speed * speed / (2.0 * reward.crash_deceleration))
+        .max(config.fan.min_length)
+        .min(tentacle.length());
+    let mut cursor = Fan::reference_cursor();
+    let mut distance = 0.0;
+    for (share, weight) in reward.reference_shares.into_iter().zip(reward.reference_weights) {
+        let frame = tentacle.at(share * crash_distance).frame;
+        let beside = path.project(frame.position, &mut cursor);
+        let direction = beside.station.frame.local_vector(frame.direction);
+        let yaw_error = direction.y.atan2(direction.x).abs();
+        distance += weight * (beside.offset.abs() + reward.yaw_weight * yaw_error);
+    }
+    discounted_sum(
+        reward.reference_discount,
+        (0..reward.states).map(|_| reward.reference_reward - distance),
+    )
+}
+
+/// Σ γ_oᵏ·R(state k).
+pub(crate) fn occupancy(
+    config: &RewardConfig,
+    rule: Rule,
+    grid: &PlanningGrid,
+    tentacle: &Tentacle,
+    simd: Option<Level>,
+) -> f64 {
+    let rewards = (1..=config.states).map(|state| {
+        let station = &tentacle.stations[state * SEGMENTS / config.states];
+        let center = station.frame.shifted(tentacle.rear_axle_offset, 0.0).position;
+        state_reward(grid, center, rule, config, simd)
+    });
+    discounted_sum(config.occupancy_discount, rewards)
+}
+
+pub(crate) fn overtaking(config: &RewardConfig, kind: TentacleKind) -> f64 {
+    let (TentacleKind::Fan { curvature: left } | TentacleKind::Lane { offset: left }) = kind;
+    if left > 0.0 { config.overtaking_bonus } else { 0.0 }
+}
+
+fn discounted_sum(discount: f64, rewards: impl Iterator<Item = f64>) -> f64 {
+    rewards.fold((0.0, 1.0), |(sum, weight), reward| (sum + weight * reward, weight * discount)).0
+}

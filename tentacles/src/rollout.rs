@@ -1,0 +1,207 @@
+//! Choosing a tentacle's speed, by driving it in thought at several paces.
+
+use crate::error::{Error, require};
+use crate::math::{Curve, prelude::*};
+use crate::pace::{Command, Course, Pace};
+use crate::traffic::{Encounter, STEPS, Traffic};
+use crate::{PlannerConfig, SpeedLimit, TimedCost};
+
+/// What is left of a cost one step later: half after 40% of the horizon.
+const FADE: f64 = 0.897;
+/// Being hit from behind, against running into something. The follower can brake too.
+const REAR_SHARE: f64 = 0.1;
+/// Cutting in right ahead of someone, against a collision.
+const CUT_IN_SHARE: f64 = 0.08;
+/// Keeping only the short gap to a lead vehicle, against standing still.
+const TAILGATING_SHARE: f64 = 0.35;
+/// Braking fully, against standing still.
+const HARSHNESS_SHARE: f64 = 0.4;
+
+/// A pace and what it costs. Costs are positive.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Outcome {
+    pub command: Command,
+    pub speed_cost: f64,
+    pub traffic_cost: f64,
+    pub timed_cost: f64,
+}
+
+impl Outcome {
+    fn cost(&self) -> f64 {
+        self.speed_cost + self.traffic_cost + self.timed_cost
+    }
+}
+
+/// One tentacle, and all that bears on its speed.
+pub(crate) struct Rollout<'a> {
+    pub course: Course<'a>,
+    pub curve: Curve<'a>,
+    pub traffic: &'a Traffic,
+    pub encounters: &'a [Encounter],
+    pub timed_cost: Option<&'a dyn TimedCost>,
+    pub speed: f64,
+    /// The highest speed that any tentacle allows.
+    pub ceiling: (f64, SpeedLimit),
+}
+
+/// Distance and speed at each time step.
+type Motion = [(f64, f64); STEPS + 1];
+
+impl Rollout<'_> {
+    /// The cheapest pace. The others are tried only if the usual one meets something.
+    pub(crate) fn best(&self) -> Result<Outcome, Error> {
+        let config = self.course.config;
+        let usual = Pace { ceiling: self.ceiling, gap_share: 1.0, urgent: false };
+        let mut best = self.assess(&usual, f64::INFINITY)?;
+        if !config.speed.adaptive {
+            return Ok(best);
+        }
+        let top =
+            self.ceiling.0.min(self.speed + config.speed.max_acceleration * config.fan.horizon);
+        let slower = |share: f64| Pace { ceiling: (share * top, SpeedLimit::Traffic), ..usual };
+        let close = Pace { gap_share: 0.3, ..usual };
+        let emergency = Pace { urgent: true, ..slower(0.0) };
+        for pace in
+            [close, slower(0.8), slower(0.6), slower(0.4), slower(0.2), slower(0.0), emergency]
+        {
+            if best.traffic_cost + best.timed_cost > 0.02 * config.reward.speed_weight {
+                let outcome = self.assess(&pace, best.cost())?;
+                if outcome.cost() < best.cost() {
+                    best = outcome;
+                }
+            }
+        }
+        Ok(best)
+    }
+
+    /// Drives at `pace`. Terms are left out once the cost passes `bound`.
+    fn assess(&self, pace: &Pace, bound: f64) -> Result<Outcome, Error> {
+        let config = self.course.config;
+        let command =
+            self.course.command(pace, 0.0, self.speed, config.fan.period, self.at_step(0));
+        let (motion, hardest) = self.drive(pace);
+        let mut speed_cost =
+            self.lost_speed(&motion) + HARSHNESS_SHARE * harshness(config, hardest);
+        if pace.gap_share < 1.0 {
+            speed_cost += TAILGATING_SHARE;
+        }
+        speed_cost *= config.reward.speed_weight;
+        let mut outcome = Outcome { command, speed_cost, traffic_cost: 0.0, timed_cost: 0.0 };
+        if outcome.cost() < bound {
+            outcome.traffic_cost = self.traffic_cost(&motion);
+        }
+        if let Some(timed_cost) = self.timed_cost.filter(|_| outcome.cost() < bound) {
+            outcome.timed_cost =
+                self.worst_timed_cost(timed_cost, &motion, bound - outcome.cost())?;
+        }
+        Ok(outcome)
+    }
+
+    fn dt(&self) -> f64 {
+        self.course.config.fan.horizon / STEPS as f64
+    }
+
+    fn at_step(&self, step: usize) -> &[Encounter] {
+        let later = &self.encounters[self.encounters.partition_point(|met| met.step < step)..];
+        &later[..later.partition_point(|met| met.step == step)]
+    }
+
+    fn center_at(&self, along: f64) -> Frame {
+        self.curve.at(along).frame.shifted(self.course.config.vehicle.rear_axle_offset, 0.0)
+    }
+
+    /// The motion at `pace`, and the hardest braking in it.
+    fn drive(&self, pace: &Pace) -> (Motion, f64) {
+        let dt = self.dt();
+        let mut motion = [(0.0, self.speed); STEPS + 1];
+        let mut hardest = 0.0f64;
+        for step in 0..STEPS {
+            let (along, speed) = motion[step];
+            let command = self.course.command(pace, along, speed, dt, self.at_step(step));
+            let next = (speed + command.acceleration * dt).max(0.0);
+            hardest = hardest.max((speed - next) / dt);
+            motion[step + 1] = (along + 0.5 * (speed + next) * dt, next);
+        }
+        (motion, hardest)
+    }
+
+    /// The mean of the shares of distance and of final speed lost against an open road.
+    fn lost_speed(&self, motion: &Motion) -> f64 {
+        let config = self.course.config;
+        let (horizon, limits) = (config.fan.horizon, &config.speed);
+        let rate = if self.ceiling.0 > self.speed {
+            limits.max_acceleration
+        } else {
+            -limits.comfortable_deceleration
+        };
+        let changing = ((self.ceiling.0 - self.speed) / rate).min(horizon);
+        let open_speed = self.speed + rate * changing;
+        let open_distance = open_speed * horizon - 0.5 * rate * changing * changing;
+        let lost =
+            |got: f64, open: f64| if open > 1e-9 { (1.0 - got / open).max(0.0) } else { 0.0 };
+        let (distance, speed) = motion[STEPS];
+        0.5 * (lost(distance, open_distance) + lost(speed, open_speed))
+    }
+
+    fn traffic_cost(&self, motion: &Motion) -> f64 {
+        let config = self.course.config;
+        let (margin, clearance) = (config.grid.margin, config.grid.clearance);
+        let (mut ahead, mut behind, mut close) = (0.0f64, 0.0f64, 0.0f64);
+        for met in self.encounters.iter().filter(|met| met.step > 0) {
+            let (along, speed) = motion[met.step];
+            let closing = (speed - met.speed).abs();
+            let slack = margin + 0.5 * self.dt() * (speed - met.speed.max(0.0)).abs();
+            if along < met.near - slack || along > met.far + slack {
+                continue;
+            }
+            let fade = FADE.powi(met.step as i32);
+            if met.side_gap >= margin {
+                close = close.max(fade.sqrt() * (1.0 - met.side_gap / clearance).powi(2));
+                continue;
+            }
+            // A graze costs less than a square hit, so that the least bad way out is preferred.
+            let depth = 0.4 + 0.6 * ((margin - met.side_gap) / (2.0 * margin).max(1e-9)).min(1.0);
+            if met.following {
+                behind = behind.max(fade * depth);
+            } else {
+                let impact =
+                    0.5 + 0.5 * (closing / self.speed.max(self.ceiling.0).max(1e-9)).min(1.0);
+                ahead = ahead.max(fade * depth * impact);
+            }
+        }
+        let mut cut_in = 0.0f64;
+        for step in (2..=STEPS).step_by(2) {
+            let (along, speed) = motion[step];
+            let taken = self.traffic.cut_in(config, step, &self.center_at(along), speed);
+            cut_in = cut_in.max(FADE.powi(step as i32) * taken);
+        }
+        config.reward.collision_weight * (ahead + REAR_SHARE * behind + CUT_IN_SHARE * cut_in)
+            + config.reward.clearance_weight * close
+    }
+
+    fn worst_timed_cost(
+        &self,
+        source: &dyn TimedCost,
+        motion: &Motion,
+        bound: f64,
+    ) -> Result<f64, Error> {
+        let mut weight = self.course.config.reward.timed_cost_weight;
+        let mut worst = 0.0f64;
+        for (step, &(along, _)) in motion.iter().enumerate().skip(1) {
+            let cost = source.cost(&self.center_at(along).isometry(), step as f64 * self.dt());
+            require((0.0..=1e9).contains(&cost), "the timed cost", cost, "from 0 to 1e9")?;
+            weight *= FADE;
+            worst = worst.max(weight * cost);
+            if worst >= bound {
+                break;
+            }
+        }
+        Ok(worst)
+    }
+}
+
+/// 0 for braking within comfort, and 1 for full brakes.
+fn harshness(config: &PlannerConfig, deceleration: f64) -> f64 {
+    let comfort = config.speed.comfortable_deceleration;
+    (deceleration - comfort).max(0.0) / (config.speed.max_deceleration - comfort).max(comfort)
+}

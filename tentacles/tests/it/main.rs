@@ -1,0 +1,10 @@
+//! Tests of the public API.
+
+mod clothoid;
+mod fan;
+mod inputs;
+mod planning_grid;
+mod rules;
+mod speed;
+mod sweep;
+mod world;
