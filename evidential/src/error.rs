@@ -96,12 +96,28 @@ pub(crate) fn require(
     if holds { Ok(()) } else { Err(Error::InvalidParameter { name, value, allowed }) }
 }
 
+#[cfg(feature = "grid")]
+pub(crate) fn check_finite(name: &'static str, value: f64) -> Result<(), Error> {
+    require(value.is_finite(), name, value, "finite")
+}
+
+#[cfg(feature = "grid")]
+pub(crate) fn check_positive(name: &'static str, value: f64) -> Result<(), Error> {
+    require(value.is_finite() && value > 0.0, name, value, "finite and above 0")
+}
+
 pub(crate) fn check_fraction<T: Real>(name: &'static str, value: T) -> Result<(), Error> {
     require((0.0..=1.0).contains(&value.widen()), name, value.widen(), "from 0 to 1")
 }
 
+#[cfg(feature = "alloc")]
+pub(crate) fn check_mass<T: Real>(set: Set, mass: T) -> Result<(), Error> {
+    let value = mass.widen();
+    if (0.0..=1.0).contains(&value) { Ok(()) } else { Err(Error::InvalidMass { set, value }) }
+}
+
 /// How far from 1 the masses that a caller gives may sum.
-pub(crate) const SUM_TOLERANCE: f64 = 1e-6;
+const SUM_TOLERANCE: f64 = 1e-6;
 
 /// Checks a sum of masses and gives what to divide them by. That is exactly 1 for masses that are
 /// off by rounding alone, so that what was stored loads bit for bit.

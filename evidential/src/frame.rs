@@ -127,7 +127,8 @@ impl Frame {
         Set(self.whole.0 & !set.0)
     }
 
-    pub(crate) fn check_contains(self, set: Set) -> Result<(), Error> {
+    #[cfg(feature = "alloc")]
+pub(crate) fn check_contains(self, set: Set) -> Result<(), Error> {
         if set.is_subset(self.whole) {
             return Ok(());
         }

@@ -90,3 +90,11 @@ fn expectation<T: Real>(mass: &(impl MassFunction<T> + ?Sized), value: impl Fn(S
 fn share<T: Real>(mass: &(impl MassFunction<T> + ?Sized), counts: impl Fn(Set) -> bool) -> T {
     T::narrow(expectation(mass, |set| f64::from(counts(set))).min(1.0))
 }
+
+/// The frame that all of `sources` are on.
+#[cfg(feature = "alloc")]
+pub(crate) fn shared_frame<T: Real>(sources: &[impl MassFunction<T>]) -> Result<Frame, Error> {
+    let frame = sources.first().ok_or(Error::NoSources)?.frame();
+    sources.iter().try_for_each(|source| frame.check_same(source.frame()))?;
+    Ok(frame)
+}
