@@ -128,7 +128,7 @@ impl Frame {
     }
 
     #[cfg(feature = "alloc")]
-pub(crate) fn check_contains(self, set: Set) -> Result<(), Error> {
+    pub(crate) fn check_contains(self, set: Set) -> Result<(), Error> {
         if set.is_subset(self.whole) {
             return Ok(());
         }

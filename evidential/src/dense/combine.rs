@@ -30,7 +30,9 @@ impl<T: Real> DenseMass<T> {
         let every_source_is_open = sources.iter().all(Self::is_open);
         let fold = |start: f64, transform: fn(&mut [f64]), step: fn(f64, f64) -> f64| {
             let mut table = vec![start; 1 << frame.size()];
-            sources.iter().for_each(|source| merge(&mut table, source.transformed(transform), step));
+            sources
+                .iter()
+                .for_each(|source| merge(&mut table, source.transformed(transform), step));
             table
         };
         let count = sources.len() as f64;

@@ -21,7 +21,8 @@ pub(super) fn cautious<T: Real>(frame: Frame, sources: &[Mass<T>]) -> Result<Tal
     let sets = intersections(frame, sources)?;
     let mut strongest = vec![f64::NEG_INFINITY; sets.len()];
     for source in sources {
-        let log_commonalities = sets.iter().map(|&set| Float::ln(over_supersets(set, source.wide())));
+        let log_commonalities =
+            sets.iter().map(|&set| Float::ln(over_supersets(set, source.wide())));
         for (strongest, own) in strongest.iter_mut().zip(invert(&sets, log_commonalities)) {
             *strongest = strongest.max(own);
         }

@@ -86,7 +86,8 @@ fn dempster_pooling_lets_the_free_cells_outvote_a_wall() {
     let found = as_printed.assess(&road_up_to(mass(0.0, 0.8)), &Isometry2::identity(), 13.0, 0.0);
     assert_masses(found.unwrap(), [1.0, 0.0, 0.0]);
     // On a uniform grid, n cells of 0.01 give 1 − 0.99ⁿ.
-    let never_stops = check(|config| (config.pooling, config.stop_probability) = (Pooling::Dempster, 0.0));
+    let never_stops =
+        check(|config| (config.pooling, config.stop_probability) = (Pooling::Dempster, 0.0));
     let found = never_stops.assess(&world(|_| mass(0.01, 0.0)), &Isometry2::identity(), 1.0, 0.0);
     let found = found.unwrap();
     assert_abs_diff_eq!(found.unknown, 0.99_f64.powi(found.cell_count as i32), epsilon = 1e-5);

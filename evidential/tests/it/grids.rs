@@ -85,7 +85,8 @@ fn a_million_fusions_do_not_lock_a_grid() -> Result<(), Error> {
 
 #[test]
 fn priority_fusion_follows_mouhagirs_cases() -> Result<(), Error> {
-    let (none, edge, car, clear) = (mass(0.0, 0.0), mass(0.0, 0.6), mass(0.0, 0.8), mass(0.75, 0.0));
+    let (none, edge, car, clear) =
+        (mass(0.0, 0.0), mass(0.0, 0.6), mass(0.0, 0.8), mass(0.75, 0.0));
     let tied = mass(0.1, 0.6);
     let mut grid = row(&[clear; 5]);
     let (road, obstacles) = ([none, edge, none, edge, edge], [none, none, car, car, tied]);

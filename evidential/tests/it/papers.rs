@@ -61,7 +61,7 @@ fn soltanis_modified_assignment() {
     }
     // Unmodified, the hypothesis that neither source favours wins outright.
     assert_eq!(Mass::combine_all(&sources, Rule::Dempster).unwrap().belief(b), 1.0);
-    let fused = Mass::combine_all(&modified, Rule::Dempster).unwrap();
+    let fused = Mass::<f64>::combine_all(&modified, Rule::Dempster).unwrap();
     assert!(fused.belief(a).min(fused.belief(c)) > fused.belief(b));
 }
 

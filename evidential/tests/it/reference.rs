@@ -6,7 +6,8 @@ use serde_json::Value;
 use crate::support::assert_same;
 
 fn cases() -> Vec<Value> {
-    let cases: Vec<Value> = serde_json::from_str(include_str!("../vectors/reference.json")).unwrap();
+    let cases: Vec<Value> =
+        serde_json::from_str(include_str!("../vectors/reference.json")).unwrap();
     assert_eq!(cases.len(), 48);
     cases
 }
@@ -110,7 +111,8 @@ fn two_state_masses_agree() {
     let two_state: Vec<_> = cases().into_iter().filter(|case| case["hypotheses"] == 2).collect();
     assert_eq!(two_state.len(), 12);
     for case in two_state {
-        let cell = |m: &Mass| CellMass::new(m.mass(CellMass::FREE_SET), m.mass(CellMass::OCCUPIED_SET));
+        let cell =
+            |m: &Mass| CellMass::new(m.mass(CellMass::FREE_SET), m.mass(CellMass::OCCUPIED_SET));
         let cells: Vec<_> = sources(&case).iter().map(|source| cell(source).unwrap()).collect();
         let expected = mass(&case, &case["pyds"]["rules"]["dempster"]);
         agree(CellMass::combine_all(&cells, Rule::Dempster), &expected, 1e-12);

@@ -87,7 +87,8 @@ fn evidence_fades_by_time_and_not_by_the_number_of_scans() -> Result<(), Error> 
     let (before, blind) = (settled(5.1), Observation::new(window(101, 0.1)));
     for steps in [1, 40] {
         let mut map = before.clone();
-        (1..=steps).try_for_each(|step| map.update(&blind, 2.0 * f64::from(step) / f64::from(steps)))?;
+        (1..=steps)
+            .try_for_each(|step| map.update(&blind, 2.0 * f64::from(step) / f64::from(steps)))?;
         assert_same(&mass_at(&map, 3.1), &mass_at(&before, 3.1).discount(0.25)?, 1e-5);
         assert_same(&mass_at(&map, 5.1), &mass_at(&before, 5.1).discount(0.5)?, 1e-5);
     }
@@ -184,7 +185,11 @@ fn simd_equals_scalar_on_sightings() {
 #[test]
 fn the_number_of_threads_changes_nothing() {
     let on = |threads| {
-        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| drive(true))
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap()
+            .install(|| drive(true))
     };
     assert!(on(1) == on(3));
 }

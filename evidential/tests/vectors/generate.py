@@ -91,23 +91,22 @@ def pyds_rules(sources: list[Any], with_cautious: bool) -> dict[str, Any]:
         "murphy": average.combine_conjunctive([average] * len(others)),
     }
     if with_cautious:
-        rules["cautious"] = first
-        for other in others:
-            rules["cautious"] = cautious(rules["cautious"], other)
+        rules["cautious"] = cautious(sources)
     return {rule: listed(mass) for rule, mass in rules.items()}
 
 
-def cautious(first: Any, second: Any) -> Any:
+def cautious(sources: list[Any]) -> Any:
     """The package's weights, multiplied out as commonalities.
 
     Its own combine_cautious refuses weights above 1, which most mass functions have.
     """
-    ours, theirs = first.weight_function(), second.weight_function()
-    least = {key: min(weight, theirs[key]) for key, weight in ours.items()}
+    weights = [source.weight_function() for source in sources]
+    least = {key: min(own[key] for own in weights) for key in weights[0]}
     return MassFunction.from_q(
         {
             key: math.prod(weight for other, weight in least.items() if not key <= other)
-            for key in first.all()
+            for key in sources[0].all()
+            if key  # from_q gives the empty set whatever mass is left.
         }
     )
 

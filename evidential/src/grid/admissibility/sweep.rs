@@ -79,8 +79,10 @@ impl Sweep {
             let (x, y) = (edge * half.x, edge * half.y - center);
             let on_end = Vector2::new(x, root * other_coordinate(x));
             let on_side = Vector2::new(root * other_coordinate(y), y);
-            let crossings =
-                [(on_end, (on_end.y + center).abs() <= half.y), (on_side, on_side.x.abs() <= half.x)];
+            let crossings = [
+                (on_end, (on_end.y + center).abs() <= half.y),
+                (on_side, on_side.x.abs() <= half.x),
+            ];
             for (to, _) in crossings.into_iter().filter(|crossing| crossing.1) {
                 let angle = Float::atan2(to.perp(&from), to.dot(&from)) * self.yaw_rate.signum();
                 let angle = if angle < -1e-12 { angle + TAU } else { angle.max(0.0) };

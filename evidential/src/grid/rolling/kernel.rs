@@ -25,7 +25,8 @@ impl Scan<'_> {
     fn cell(self, at: usize) -> [f32; 3] {
         match self {
             Self::Sightings { sightings, free, occupied } => {
-                let mass = |kind: Sighting, mass| if sightings[at] == kind as u8 { mass } else { 0.0 };
+                let mass =
+                    |kind: Sighting, mass| if sightings[at] == kind as u8 { mass } else { 0.0 };
                 [mass(Sighting::Free, free), mass(Sighting::Hit, occupied), 0.0]
             }
             Self::Masses(planes) => planes.map(|plane| plane[at]),
