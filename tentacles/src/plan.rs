@@ -109,9 +109,11 @@ pub struct Reward {
     pub occupancy: f64,
     /// The bonus for going left.
     pub overtaking: f64,
-    /// For speed lost, and for braking beyond comfort.
+    /// For parting from the tentacle chosen last.
+    pub consistency: f64,
+    /// For speed lost along the reference path, and for braking beyond comfort.
     pub speed: f64,
-    /// For passing close to occupied cells.
+    /// For being blocked, or passing close to occupied cells.
     pub clearance: f64,
     /// For meeting, passing close to or cutting in on tracked obstacles.
     pub traffic: f64,
@@ -122,7 +124,7 @@ pub struct Reward {
 impl Reward {
     /// The sum of the terms. The navigable tentacle with the highest wins.
     pub fn total(&self) -> f64 {
-        let added = self.speed + self.clearance + self.traffic + self.timed_cost;
+        let added = self.consistency + self.speed + self.clearance + self.traffic + self.timed_cost;
         self.reference + self.occupancy + self.overtaking + added
     }
 }

@@ -22,11 +22,14 @@ use crate::{
 /// Seeing nothing down a tentacle while another is in full view, against standing still.
 const POOR_SIGHT_SHARE: f64 = 0.25;
 
+/// Seconds for which the last choice still counts.
+const MEMORY: f64 = 1.0;
+
 /// The tentacle planner of Mouhagir et al., *Evidential-Based Approach for Trajectory Planning
 /// With Tentacles, for Autonomous Vehicles*, 2019. The [crate root](crate) has an example.
 ///
-/// A plan depends on its [`Situation`] alone. The planner holds only buffers, and allocates
-/// nothing once they have grown.
+/// All it carries from one plan to the next is the chosen tentacle, and only if the next is up to
+/// a second later. It allocates nothing once its buffers have grown.
 #[derive(Clone, Debug)]
 pub struct Planner {
     config: PlannerConfig,
@@ -42,6 +45,7 @@ pub struct Planner {
 
 #[derive(Clone, Debug, Default)]
 struct Draft {
+    time: f64,
     plan: Plan,
     grid: PlanningGrid,
 }
@@ -86,7 +90,10 @@ impl Planner {
         let fan = Fan::new(&config, &situation.vehicle);
         fan.sample_reference(situation.reference, &mut self.reference);
         let reference = Curve { stations: &self.reference, step: fan.step };
-        let Draft { plan, grid } = &mut self.next;
+        let Draft { time, plan, grid } = &mut self.next;
+        *time = situation.vehicle.time;
+        let recent = *time > self.last.time && *time <= self.last.time + MEMORY;
+        let last = self.last.plan.tentacles.get(self.last.plan.chosen).filter(|_| recent);
 
         fan.grow(situation.reference.map(|_| reference), &mut plan.tentacles);
         grid.build(&config, situation, &plan.tentacles, self.simd)?;
@@ -100,6 +107,9 @@ impl Planner {
                 reward::reference(&config, speed, tentacle.curve(), reference);
             tentacle.reward.occupancy =
                 reward::occupancy(weights, weights.rule, grid, tentacle, self.simd);
+            tentacle.reward.consistency = last.map_or(0.0, |last| {
+                reward::consistency(&config, speed, tentacle.curve(), last.curve())
+            });
             tentacle.reward.overtaking = reward::overtaking(weights, tentacle.kind);
         }
         self.choose_speeds(situation)?;
@@ -152,6 +162,8 @@ impl Planner {
             let rollout = Rollout {
                 course,
                 curve,
+                reference: Curve { stations: &self.reference, step: curve.step },
+                has_path: situation.reference.is_some(),
                 traffic: &self.traffic,
                 encounters: &self.encounters,
                 timed_cost: situation.timed_cost.filter(|_| tentacle.navigable),
@@ -196,8 +208,9 @@ fn survey(
     let needed =
         (config.fan.navigable_duration * situation.vehicle.speed).max(config.speed.stop_gap);
     tentacle.navigable = tentacle.blocked_at.is_none_or(|distance| distance > needed);
-    let narrowness = 1.0 - (contact.side_gap.max(0.0) + 1e-9) / (config.grid.clearance + 1e-9);
-    tentacle.reward.clearance = -config.reward.clearance_weight * narrowness * narrowness;
+    // Running into something is the tightest squeeze of all.
+    let head_on = tentacle.blocked_at.map_or(0.0, |distance| 1.0 - distance / tentacle.length());
+    tentacle.reward.clearance = -config.reward.clearance_weight * contact.squeeze.max(head_on);
 }
 
 /// The highest speed that the target and the limits of sight allow on `tentacle`. `lead` is the

@@ -1,4 +1,4 @@
-//! The three terms of the paper's reward (12).
+//! The terms of the reward that depend on a tentacle's shape alone.
 
 use fearless_simd::Level;
 #[allow(unused_imports, reason = "unused whenever some dependency links std")]
@@ -17,11 +17,38 @@ pub(crate) fn reference(
     tentacle: Curve<'_>,
     path: Curve<'_>,
 ) -> f64 {
+    let distance = separation(config, speed, tentacle, path, Fan::reference_cursor());
+    over_states(&config.reward, config.reward.reference_reward - distance)
+}
+
+/// The same measure of distance, taken from the tentacle chosen last. Without it, a vehicle that
+/// has begun to pass on one side finds the other nearer to the path, and dithers until too late.
+pub(crate) fn consistency(
+    config: &PlannerConfig,
+    speed: f64,
+    tentacle: Curve<'_>,
+    last: Curve<'_>,
+) -> f64 {
+    let distance = separation(config, speed, tentacle, last, 0);
+    over_states(&config.reward, -config.reward.consistency_weight * distance)
+}
+
+fn over_states(config: &RewardConfig, reward: f64) -> f64 {
+    discounted_sum(config.reference_discount, (0..config.states).map(|_| reward))
+}
+
+fn separation(
+    config: &PlannerConfig,
+    speed: f64,
+    tentacle: Curve<'_>,
+    path: Curve<'_>,
+    mut cursor: usize,
+) -> f64 {
     let reward = &config.reward;
     let crash_distance = (speed * speed / (2.0 * reward.crash_deceleration))
         .max(config.fan.min_length)
         .min(tentacle.length());
-    let mut cursor = Fan::reference_cursor();
+
     let mut distance = 0.0;
     for (share, weight) in reward.reference_shares.into_iter().zip(reward.reference_weights) {
         let frame = tentacle.at(share * crash_distance).frame;
@@ -30,10 +57,7 @@ pub(crate) fn reference(
         let yaw_error = direction.y.atan2(direction.x).abs();
         distance += weight * (beside.offset.abs() + reward.yaw_weight * yaw_error);
     }
-    discounted_sum(
-        reward.reference_discount,
-        (0..reward.states).map(|_| reward.reference_reward - distance),
-    )
+    distance
 }
 
 /// Σ γ_oᵏ·R(state k).

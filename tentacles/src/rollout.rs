@@ -1,6 +1,7 @@
 //! Choosing a tentacle's speed, by driving it in thought at several paces.
 
 use crate::error::{Error, require};
+use crate::fan::Fan;
 use crate::math::{Curve, prelude::*};
 use crate::pace::{Command, Course, Pace};
 use crate::traffic::{Encounter, STEPS, Traffic};
@@ -36,6 +37,9 @@ impl Outcome {
 pub(crate) struct Rollout<'a> {
     pub course: Course<'a>,
     pub curve: Curve<'a>,
+    pub reference: Curve<'a>,
+    /// Whether `reference` is the user's, rather than the line straight ahead.
+    pub has_path: bool,
     pub traffic: &'a Traffic,
     pub encounters: &'a [Encounter],
     pub timed_cost: Option<&'a dyn TimedCost>,
@@ -140,7 +144,20 @@ impl Rollout<'_> {
         let lost =
             |got: f64, open: f64| if open > 1e-9 { (1.0 - got / open).max(0.0) } else { 0.0 };
         let (distance, speed) = motion[STEPS];
-        0.5 * (lost(distance, open_distance) + lost(speed, open_speed))
+        let useful = self.useful_share(distance);
+        0.5 * (lost(useful * distance, open_distance) + lost(useful * speed, open_speed))
+    }
+
+    /// How much of the first `distance` metres is progress. With no path to follow, turning away
+    /// is still better than stopping.
+    fn useful_share(&self, distance: f64) -> f64 {
+        let distance = distance.max(self.curve.step);
+        let mut cursor = Fan::reference_cursor();
+        let [from, to] = [0.0, distance].map(|along| {
+            self.reference.project(self.curve.at(along).frame.position, &mut cursor).along
+        });
+        let share = ((to - from) / distance).clamp(0.0, 1.0);
+        if self.has_path { share } else { 0.7 + 0.3 * share }
     }
 
     fn traffic_cost(&self, motion: &Motion) -> f64 {

@@ -16,8 +16,9 @@ type Margins = [f64; 2];
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Contact {
     pub distance: Option<f64>,
-    /// The narrowest side gap on the way, up to the configured clearance.
-    pub side_gap: f64,
+    /// The worst squeeze on the way: 1 for no side gap right at the start, and 0 for the whole
+    /// clearance or at the very end.
+    pub squeeze: f64,
 }
 
 /// One kind of blocking cell, and the margins to keep from it.
@@ -80,15 +81,21 @@ impl<'a> Barrier<'a> {
 
     /// Checks each piece of `curve` up to `limit` metres, as the area that it sweeps.
     pub(crate) fn sweep(&self, curve: Curve<'_>, limit: f64) -> Contact {
-        let mut contact = Contact { distance: None, side_gap: self.clearance };
+        let mut contact = Contact { distance: None, squeeze: 0.0 };
         for (index, ends) in curve.stations.windows(2).enumerate() {
             let from = index as f64 * curve.step;
             if from >= limit {
                 break;
             }
-            if let Some(within) = self.sweep_piece(ends, curve.step, from, &mut contact.side_gap) {
+            let mut side_gap = self.clearance;
+            if let Some(within) = self.sweep_piece(ends, curve.step, from, &mut side_gap) {
                 contact.distance = Some(from + within);
                 break;
+            }
+            if side_gap < self.clearance && self.clearance > 0.0 {
+                let narrowness = 1.0 - side_gap.max(0.0) / self.clearance;
+                let nearness = 1.0 - from / curve.length();
+                contact.squeeze = contact.squeeze.max(narrowness * narrowness * nearness);
             }
         }
         contact

@@ -51,6 +51,8 @@ impl PlannerConfig {
         config.reward.count_shares = false;
         config.reward.occupancy_discount = 0.95;
         config.reward.clearance_weight = 0.0;
+        config.reward.consistency_weight = 0.0;
+        config.reward.speed_weight = 0.0;
         config
     }
 

@@ -63,10 +63,13 @@ pub struct RewardConfig {
     /// Whether (15) counts cells as shares of their circle, so that its weight against the other
     /// terms does not depend on the resolution. The paper counts whole cells. Default true.
     pub count_shares: bool,
+    /// The cost of parting from the tentacle chosen last, as a share of the cost of being that far
+    /// from the reference path. Default 0.3.
+    pub consistency_weight: f64,
     /// The cost of standing still for the whole horizon. Raise it to overtake more readily.
     /// Default 600.
     pub speed_weight: f64,
-    /// The cost of passing something with no side gap. Default 150.
+    /// The cost of passing something with no side gap, or of being blocked, close by. Default 150.
     pub clearance_weight: f64,
     /// The cost of a collision with a tracked obstacle right now; it halves with every 40% of the
     /// horizon. Default 6,000.
@@ -100,6 +103,7 @@ impl Default for RewardConfig {
             occupied_reward: -50.0,
             max_occupied_cells: 0,
             count_shares: true,
+            consistency_weight: 0.3,
             speed_weight: 600.0,
             clearance_weight: 150.0,
             collision_weight: 6000.0,
@@ -128,6 +132,7 @@ impl RewardConfig {
         bounded("reward.overtaking_bonus", self.overtaking_bonus)?;
         bounded("reward.free_reward", self.free_reward)?;
         bounded("reward.occupied_reward", self.occupied_reward)?;
+        fraction("reward.consistency_weight", self.consistency_weight)?;
         non_negative("reward.speed_weight", self.speed_weight)?;
         non_negative("reward.clearance_weight", self.clearance_weight)?;
         non_negative("reward.collision_weight", self.collision_weight)?;

@@ -1,6 +1,7 @@
 //! Tests of the public API.
 
 mod clothoid;
+mod driving;
 mod fan;
 mod inputs;
 mod planning_grid;
