@@ -4,6 +4,7 @@ mod assignment;
 mod class;
 mod config;
 mod detection;
+mod frame;
 mod index;
 mod motion;
 mod object;
@@ -14,7 +15,12 @@ mod view;
 
 use alloc::vec::Vec;
 
-use self::{assignment::Assignment, index::BoxIndex, object::Object, view::View};
+use self::{
+    assignment::Assignment,
+    frame::{Frame, MAX_VEHICLE_WIDTH},
+    index::Bounds,
+    object::Object,
+};
 pub use self::{
     class::Class,
     config::TrackerConfig,
@@ -22,9 +28,6 @@ pub use self::{
     track::{Track, TrackStatus},
 };
 use crate::{ConstantVelocity, Error, check};
-
-/// How far a fragment may stick out of the box of the track it is part of, m.
-const FRAGMENT_MARGIN: f64 = 0.3;
 
 /// Follows many objects through frames of oriented boxes, online.
 ///
@@ -62,9 +65,7 @@ pub struct Tracker {
     objects: Vec<Object>,
     tracks: Vec<Track>,
     assignments: Vec<Option<u64>>,
-    /// The frame's usable detections in canonical order, each with its place in the input.
-    views: Vec<(usize, View)>,
-    index: BoxIndex,
+    frame: Frame,
     matcher: Assignment,
 }
 
@@ -86,8 +87,7 @@ impl Tracker {
             objects: Vec::new(),
             tracks: Vec::new(),
             assignments: Vec::new(),
-            views: Vec::new(),
-            index: BoxIndex::default(),
+            frame: Frame::default(),
             matcher: Assignment::default(),
         })
     }
@@ -116,7 +116,9 @@ impl Tracker {
 
         self.time = Some(time);
         self.objects.retain_mut(|object| object.predict(dt, &self.config));
-        self.index_detections(detections);
+        self.frame.load(detections, self.config.min_score);
+        self.assignments.clear();
+        self.assignments.resize(count, None);
         self.match_detections(detections);
         self.objects.retain(|object| !object.is_lost(&self.config));
         self.claim_fragments();
@@ -160,22 +162,11 @@ impl Tracker {
         &self.config
     }
 
-    fn index_detections(&mut self, detections: &[Detection]) {
-        let usable =
-            detections.iter().enumerate().filter(|(_, d)| d.score >= self.config.min_score);
-        self.views.clear();
-        self.views.extend(usable.map(|(index, detection)| (index, View::of(detection))));
-        self.views.sort_unstable_by(|a, b| detections[a.0].canonical_order(&detections[b.0]));
-        self.index.rebuild(self.views.iter().map(|(_, view)| view.footprint));
-        self.assignments.clear();
-        self.assignments.resize(detections.len(), None);
-    }
-
     fn match_detections(&mut self, detections: &[Detection]) {
-        self.matcher.reset(self.views.len());
+        self.matcher.reset(self.frame.sightings.len());
         for object in &self.objects {
-            self.index.search(&object.search_region(&self.config), |column| {
-                if let Some(cost) = object.match_cost(&self.views[column].1, &self.config) {
+            self.frame.search(&object.search_region(&self.config), |column, sighting| {
+                if let Some(cost) = object.match_cost(&sighting.view, &self.config) {
                     self.matcher.allow(column, cost);
                 }
             });
@@ -183,9 +174,11 @@ impl Tracker {
         }
         for (row, object) in self.objects.iter_mut().enumerate() {
             if let Some(column) = self.matcher.column_of(row) {
-                let index = self.views[column].0;
+                let index = self.frame.sightings[column].index;
                 object.update((index, &detections[index]), &self.config);
                 self.assignments[index] = object.detection.map(|_| object.id);
+            } else {
+                object.doubt();
             }
         }
     }
@@ -194,24 +187,27 @@ impl Tracker {
     fn claim_fragments(&mut self) {
         for object in self.objects.iter().filter(|object| object.detection.is_some()) {
             let footprint = object.footprint();
-            self.index.search(&index::Bounds::around(&footprint, 0.0), |column| {
-                let (index, view) = &self.views[column];
-                let overhang = (footprint.joined(&view.footprint).size - footprint.size).max();
-                if !view.is_whole() && overhang <= FRAGMENT_MARGIN {
-                    self.assignments[*index].get_or_insert(object.id);
+            self.frame.search(&Bounds::around(&footprint, 0.0), |_, sighting| {
+                if footprint.size.min() <= MAX_VEHICLE_WIDTH
+                    && sighting.view.is_fragment_of(&footprint)
+                {
+                    self.assignments[sighting.index].get_or_insert(object.id);
                 }
             });
         }
     }
 
     fn start_tracks(&mut self, detections: &[Detection]) {
-        for &(index, _) in &self.views {
-            if self.assignments[index].is_none() {
+        for sighting in self.frame.sightings.iter().filter(|sighting| sighting.parent.is_none()) {
+            if self.assignments[sighting.index].is_none() {
                 self.last_id += 1;
-                let detection = (index, &detections[index]);
+                let detection = (sighting.index, &detections[sighting.index]);
                 self.objects.push(Object::new(self.last_id, detection, self.model, &self.config));
-                self.assignments[index] = Some(self.last_id);
+                self.assignments[sighting.index] = Some(self.last_id);
             }
+        }
+        for (place, sighting) in self.frame.sightings.iter().enumerate() {
+            self.assignments[sighting.index] = self.assignments[self.frame.root_of(place).index];
         }
     }
 }

@@ -1,4 +1,7 @@
 //! Decides whether a track moves.
+//!
+//! Among hundreds of clusters, some always line up by chance for a few frames. So motion counts
+//! only over steps in which the same shape was seen again, where it was expected.
 
 use nalgebra::{ComplexField, Vector2};
 
@@ -9,8 +12,14 @@ use super::{
 
 /// The time constant with which past steps fade, s.
 const MEMORY: f64 = 1.0;
+/// The share of the evidence that survives a frame without a clean step.
+const DOUBT: f64 = 0.5;
+/// How many times its own jitter a track must have travelled.
+const MIN_SIGNIFICANCE: f64 = 2.0;
+/// The clean steps needed by a whole box or a large view, and by a small partial view.
+const MIN_STEPS: [f64; 2] = [2.9, 4.9];
 
-/// Fading sums over a track's recent steps.
+/// Fading sums over a track's recent clean steps.
 #[derive(Clone, Debug, Default)]
 pub(super) struct MotionEvidence {
     /// How far the centre of the view went, in the world.
@@ -19,8 +28,8 @@ pub(super) struct MotionEvidence {
     growth: Vector2<f64>,
     /// The squared surprises in those steps.
     scatter: f64,
-    /// The part of `steps` that both edges went, which no change of view explains.
-    travel: Vector2<f64>,
+    /// How many steps in a row were clean, less a share for each that was not.
+    streak: f64,
     pub(super) moving: bool,
 }
 
@@ -34,28 +43,52 @@ impl MotionEvidence {
         dt: f64,
     ) {
         let footprint = &comparison.view.footprint;
-        let counts = |wanted: fn(Basis) -> bool| {
-            Vector2::from(comparison.axes.map(|axis| f64::from(wanted(axis.basis))))
+        let only = |wanted: fn(Basis) -> bool, vector: Vector2<f64>| {
+            Vector2::from(
+                [0, 1].map(|i| if wanted(comparison.axes[i].basis) { vector[i] } else { 0.0 }),
+            )
         };
         let fade = ComplexField::exp(-dt / MEMORY);
-        let counted = footprint.local(step).component_mul(&counts(|basis| basis != Basis::Nothing));
+        let counted = only(|basis| basis != Basis::Nothing, footprint.local(step));
         self.steps = self.steps * fade + footprint.world(counted);
-        self.growth = self.growth * fade
-            + comparison.growth.component_mul(&counts(|basis| basis == Basis::Edge));
+        self.growth = self.growth * fade + only(|basis| basis == Basis::Edge, comparison.growth);
+        let surprise = footprint.local(step - comparison.jump() - velocity * dt);
         self.scatter =
-            self.scatter * fade + (step - comparison.jump() - velocity * dt).norm_squared();
-
-        let (steps, slack) = (footprint.local(self.steps), self.growth.abs() / 2.0);
-        self.travel = footprint.world(steps - steps.sup(&-slack).inf(&slack));
+            self.scatter * fade + only(|basis| basis != Basis::Nothing, surprise).norm_squared();
+        self.streak += 1.0;
     }
 
-    pub(super) fn decide(&mut self, velocity: Vector2<f64>, config: &TrackerConfig) {
+    /// Takes in a frame in which the object was missed, or looked different.
+    pub(super) fn doubt(&mut self) {
+        self.steps *= DOUBT;
+        self.growth *= DOUBT;
+        self.streak = self.streak.min(MIN_STEPS[1]) * DOUBT;
+    }
+
+    /// Whether recent steps were clean for long enough to believe the filter's velocity.
+    pub(super) fn is_steady(&self) -> bool {
+        self.streak >= MIN_STEPS[0] / 2.0
+    }
+
+    pub(super) fn decide(
+        &mut self,
+        comparison: &Comparison,
+        velocity: Vector2<f64>,
+        config: &TrackerConfig,
+    ) {
         let speed = velocity.norm();
-        self.moving = if self.moving {
-            speed >= config.max_stopped_speed
-        } else {
-            let needed = config.min_moving_distance + 2.0 * ComplexField::sqrt(self.scatter);
-            speed > config.min_moving_speed && self.travel.dot(&velocity) > needed * speed
-        };
+        if self.moving {
+            self.moving = speed >= config.max_stopped_speed;
+            return;
+        }
+        // Only as far as both edges went: the rest may be a change of view.
+        let footprint = &comparison.view.footprint;
+        let (steps, slack) = (footprint.local(self.steps), self.growth.abs() / 2.0);
+        let travel = footprint.world(steps - steps.sup(&-slack).inf(&slack));
+        let needed =
+            config.min_moving_distance + MIN_SIGNIFICANCE * ComplexField::sqrt(self.scatter);
+        self.moving = self.streak >= MIN_STEPS[usize::from(!comparison.view.is_distinctive())]
+            && speed > config.min_moving_speed
+            && travel.dot(&velocity) > needed * speed;
     }
 }

@@ -22,6 +22,16 @@ const CONFIRMED_BONUS: f64 = 4.0;
 /// The time constant of `z`, s. It is short because roads slope.
 const Z_MEMORY: f64 = 0.1;
 
+/// How many times longer a moving object may suddenly appear.
+const MAX_GROWTH: f64 = 3.5;
+/// The share of an unproven velocity that is lost in a frame without a clean step.
+const UNPROVEN_VELOCITY_LOSS: f64 = 0.7;
+/// A step is clean only up to this normalised innovation squared: 99% of χ² with 2 degrees.
+const MAX_CLEAN_NIS: f64 = 9.2;
+
+/// A surprising step is never blamed on velocity over less than this, s.
+const MIN_SURPRISE_DURATION: f64 = 0.1;
+
 #[derive(Clone, Debug)]
 pub(super) struct Object {
     pub(super) id: u64,
@@ -110,10 +120,48 @@ impl Object {
 
     /// The region that a detection must touch to pass the gate.
     pub(super) fn search_region(&self, config: &TrackerConfig) -> Bounds {
+        Bounds::around(&self.footprint(), self.reach(config))
+    }
+
+    /// How far from its predicted box the object can be, m.
+    fn reach(&self, config: &TrackerConfig) -> f64 {
         let covariance = &self.filter.estimate().covariance;
         let variance =
             covariance.m11.max(covariance.m22) + config.position_std * config.position_std;
-        Bounds::around(&self.footprint(), config.gate * ComplexField::sqrt(variance))
+        config.gate * ComplexField::sqrt(variance)
+    }
+
+    /// Whether `view` is a moving object run together with something much larger. It is better
+    /// to coast through that than to become the wall.
+    fn is_swallowed_by(&self, view: &View) -> bool {
+        self.motion.moving
+            && view.footprint.size.max() > MAX_GROWTH * self.footprint().size.max().max(0.5)
+    }
+
+    /// Takes in a frame without a clean step. A scrap's unproven velocity is let go, or its track
+    /// would fly off through the clutter, collecting whatever lies on its way.
+    pub(super) fn doubt(&mut self) {
+        self.motion.doubt();
+        if !self.motion.moving && !self.motion.is_steady() && !View::of(&self.last).is_distinctive()
+        {
+            let change = self.velocity() * -UNPROVEN_VELOCITY_LOSS;
+            self.nudge(Vector2::zeros(), change);
+            self.widen_velocity(change);
+        }
+    }
+
+    fn nudge(&mut self, position: Vector2<f64>, velocity: Vector2<f64>) {
+        let mut estimate = *self.filter.estimate();
+        estimate.mean += Vector4::new(position.x, position.y, velocity.x, velocity.y);
+        self.filter.set_estimate(estimate);
+    }
+
+    /// Admits that the velocity may be off by `error`, so that the next steps can correct it.
+    fn widen_velocity(&mut self, error: Vector2<f64>) {
+        let mut estimate = *self.filter.estimate();
+        let error = Vector4::new(0.0, 0.0, error.x, error.y);
+        estimate.covariance += error * error.transpose();
+        self.filter.set_estimate(estimate);
     }
 
     fn compare(&self, view: &View, config: &TrackerConfig) -> Comparison {
@@ -130,7 +178,13 @@ impl Object {
 
         let gate = config.gate * config.gate;
         let nis = innovation.nis();
-        if nis > gate && (nis > 4.0 * gate || self.footprint().gap_to(&view.footprint) > 0.0) {
+        let gap = self.footprint().gap_to(&view.footprint);
+        // The less two views look alike, the more they must coincide.
+        let plausible = match comparison.is_alike() {
+            true => nis <= gate && gap <= self.reach(config) || nis <= 4.0 * gate && gap <= 0.0,
+            false => nis <= 4.0 * gate && gap <= 0.0 && !self.is_swallowed_by(view),
+        };
+        if !plausible {
             return None;
         }
         // Twice the negative log-likelihood, with a flatter tail past the gate.
@@ -146,16 +200,9 @@ impl Object {
         config: &TrackerConfig,
     ) {
         let comparison = self.compare(&View::of(detection), config);
-        let mut estimate = *self.filter.estimate();
-        let jump = comparison.jump();
-        estimate.mean += Vector4::new(jump.x, jump.y, 0.0, 0.0);
-        let mut filter = self.filter.clone();
-        filter.set_estimate(estimate);
-        if filter.update(&Position { noise: comparison.noise() }, &detection.center.coords).is_err()
-        {
-            return;
-        }
-        self.filter = filter;
+        self.nudge(comparison.jump(), Vector2::zeros());
+        let sensor = Position { noise: comparison.noise() };
+        let Ok(innovation) = self.filter.update(&sensor, &detection.center.coords) else { return };
 
         let dt = core::mem::take(&mut self.unseen_for);
         self.hits = self.hits.saturating_add(1);
@@ -166,11 +213,19 @@ impl Object {
         self.height += gain * (detection.height - self.height);
         self.score += gain * (detection.score - self.score);
         self.z += z_gain * (detection.z - self.z);
-        self.motion.add(&comparison, detection.center - self.last.center, self.velocity(), dt);
+        let step = detection.center - self.last.center;
         (self.last, self.detection) = (*detection, Some(index));
+        if !comparison.is_alike() {
+            self.doubt();
+        } else if innovation.nis() > MAX_CLEAN_NIS {
+            self.doubt();
+            self.widen_velocity(innovation.residual() / dt.max(MIN_SURPRISE_DURATION) / 2.0);
+        } else if comparison.measures(self.velocity()) {
+            self.motion.add(&comparison, step, self.velocity(), dt);
+        }
         self.confirmed |= self.earns_confirmation(config);
         if self.confirmed {
-            self.motion.decide(self.velocity(), config);
+            self.motion.decide(&comparison, self.velocity(), config);
         }
     }
 

@@ -9,7 +9,11 @@ use nalgebra::{Matrix2, Vector2};
 use super::{Detection, Edges, rectangle::Rectangle};
 
 /// Up to this size in metres an object has no stable edges (legs swing), so its centre is used.
-const COMPACT_SIZE: f64 = 1.0;
+pub(super) const COMPACT_SIZE: f64 = 1.0;
+/// How far a fragment may stick out of the box that it is part of, m.
+pub(super) const FRAGMENT_MARGIN: f64 = 0.3;
+/// Views whose [`Comparison::size_mismatch`] is below this show the same part of an object.
+const MAX_ALIKE_MISMATCH: f64 = 0.6;
 /// A whole box whose size changes by more than this share was cut or merged after all.
 const SIZE_TOLERANCE: f64 = 0.3;
 
@@ -29,6 +33,17 @@ impl View {
 
     pub(super) fn is_whole(&self) -> bool {
         self.real == [[true; 2]; 2]
+    }
+
+    /// Whether it is unlikely to be mistaken for a scrap of something else.
+    pub(super) fn is_distinctive(&self) -> bool {
+        self.is_whole() || self.footprint.size.min() > COMPACT_SIZE
+    }
+
+    /// Whether it lies inside `whole`. A detector's box is an object of its own wherever it is.
+    pub(super) fn is_fragment_of(&self, whole: &Rectangle) -> bool {
+        !self.is_whole()
+            && (whole.joined(&self.footprint).size - whole.size).max() <= FRAGMENT_MARGIN
     }
 
     fn quarter_turned(self) -> Self {
@@ -84,14 +99,18 @@ impl Comparison {
         let axes = [0, 1].map(|axis| {
             let (offset, growth) = (offset[axis], growth[axis]);
             let [low, high] = [0, 1].map(|end| view.real[axis][end] && predicted.real[axis][end]);
+            let either_real =
+                view.real[axis].contains(&true) && predicted.real[axis].contains(&true);
             let steady = growth.abs() <= SIZE_TOLERANCE * old.size[axis];
             // Whichever edge agrees better with the prediction is taken to have stayed put.
             let least_motion = offset.clamp(-growth.abs() / 2.0, growth.abs() / 2.0);
             let (basis, jump, doubt) = match (low, high) {
                 _ if whole && steady => (Basis::Center, 0.0, 0.0),
-                (false, false) if !compact => {
-                    (Basis::Nothing, least_motion, 1.0 + new.size[axis] / 4.0)
+                // Flags flicker; two real edges that bound the same size are the same edges.
+                (false, false) if steady && either_real => {
+                    (Basis::Edge, least_motion, growth.abs() / 2.0 + position_std)
                 }
+                (false, false) => (Basis::Nothing, least_motion, 0.3 + new.size[axis] / 4.0),
                 _ if compact => (Basis::Edge, 0.0, growth.abs() / 3.0),
                 (true, false) => (Basis::Edge, growth / 2.0, growth.abs() / 10.0),
                 (false, true) => (Basis::Edge, -growth / 2.0, growth.abs() / 10.0),
@@ -116,6 +135,16 @@ impl Comparison {
         let along = footprint.world(Vector2::x() * self.axes[0].std);
         let across = footprint.world(Vector2::y() * self.axes[1].std);
         along * along.transpose() + across * across.transpose()
+    }
+
+    /// Whether both views show about the same part of an object.
+    pub(super) fn is_alike(&self) -> bool {
+        self.size_mismatch() < MAX_ALIKE_MISMATCH
+    }
+
+    /// Whether the step between the views measures motion in `direction`.
+    pub(super) fn measures(&self, direction: Vector2<f64>) -> bool {
+        self.axes[self.view.footprint.quarter_turns_to(direction) % 2].basis != Basis::Nothing
     }
 
     /// How unlike the two sizes are: 0 when equal, and below 2.

@@ -1,0 +1,79 @@
+//! One frame's detections, sorted and indexed.
+
+use alloc::vec::Vec;
+
+use super::{
+    Detection,
+    index::{Bounds, BoxIndex},
+    view::{COMPACT_SIZE, FRAGMENT_MARGIN, View},
+};
+
+/// The widest box that can own fragments, m. A wider one is no vehicle, and may have other
+/// objects standing inside it.
+pub(super) const MAX_VEHICLE_WIDTH: f64 = 3.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sighting {
+    /// The detection's place in the input.
+    pub(super) index: usize,
+    pub(super) view: View,
+    /// The larger sighting that this one lies inside, as a seat seen through a car's window does.
+    pub(super) parent: Option<usize>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Frame {
+    /// In an order that follows from their content alone.
+    pub(super) sightings: Vec<Sighting>,
+    index: BoxIndex,
+}
+
+impl Frame {
+    pub(super) fn load(&mut self, detections: &[Detection], min_score: f64) {
+        let usable =
+            detections.iter().enumerate().filter(|(_, detection)| detection.score >= min_score);
+        self.sightings.clear();
+        self.sightings.extend(usable.map(|(index, detection)| Sighting {
+            index,
+            view: View::of(detection),
+            parent: None,
+        }));
+        self.sightings
+            .sort_unstable_by(|a, b| detections[a.index].canonical_order(&detections[b.index]));
+        self.index.rebuild(self.sightings.iter().map(|sighting| sighting.view.footprint));
+        for child in 0..self.sightings.len() {
+            self.sightings[child].parent = self.parent_of(&self.sightings[child].view);
+        }
+    }
+
+    /// Calls `found` with the place and the view of each sighting near `region` that has no parent.
+    pub(super) fn search(&self, region: &Bounds, mut found: impl FnMut(usize, &Sighting)) {
+        self.index.search(region, |place| {
+            if self.sightings[place].parent.is_none() {
+                found(place, &self.sightings[place]);
+            }
+        });
+    }
+
+    /// The outermost sighting that this one lies inside; itself if there is none.
+    pub(super) fn root_of(&self, mut place: usize) -> &Sighting {
+        while let Some(parent) = self.sightings[place].parent {
+            place = parent;
+        }
+        &self.sightings[place]
+    }
+
+    fn parent_of(&self, child: &View) -> Option<usize> {
+        let mut parent = None;
+        let length = child.footprint.size.max();
+        self.index.search(&Bounds::around(&child.footprint, FRAGMENT_MARGIN), |place| {
+            let View { footprint, .. } = &self.sightings[place].view;
+            let is_vehicle_sized = footprint.size.max() > (1.5 * length).max(COMPACT_SIZE)
+                && footprint.size.min() <= MAX_VEHICLE_WIDTH;
+            if is_vehicle_sized && child.is_fragment_of(footprint) {
+                parent = parent.max(Some(place));
+            }
+        });
+        parent
+    }
+}
