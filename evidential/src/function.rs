@@ -2,6 +2,7 @@
 
 use num_traits::Float;
 
+use crate::error::check_size;
 use crate::{Error, Frame, Real, Set};
 
 pub(crate) mod sealed {
@@ -60,17 +61,20 @@ pub trait MassFunction<T: Real>: sealed::Sealed {
     }
 
     /// The conflict with another source: K = Σ m₁(X) m₂(Y) over X ∩ Y = ∅, from 0 to 1.
-    /// Different frames are an error.
+    ///
+    /// Different frames are an error, and so are more than 16,384 focal sets between the two.
     fn conflict_with(&self, other: &impl MassFunction<T>) -> Result<T, Error> {
-        self.frame().check_same(other.frame())?;
+        check_comparable(self, other)?;
         let conflict = expectation(self, |x| expectation(other, |y| f64::from((x & y).is_empty())));
         Ok(T::narrow(conflict.min(1.0)))
     }
 
     /// Jousselme's distance, from 0 to 1: √(½ dᵀ J d), where d = m₁ − m₂,
-    /// J(X, Y) = |X ∩ Y| / |X ∪ Y| and J(∅, ∅) = 1. Different frames are an error.
+    /// J(X, Y) = |X ∩ Y| / |X ∪ Y| and J(∅, ∅) = 1.
+    ///
+    /// It has the errors of [`conflict_with`](Self::conflict_with).
     fn jousselme_distance(&self, other: &impl MassFunction<T>) -> Result<T, Error> {
-        self.frame().check_same(other.frame())?;
+        check_comparable(self, other)?;
         let jaccard = |x: Set, y: Set| match (x | y).len() {
             0 => 1.0,
             union => (x & y).len() as f64 / union as f64,
@@ -80,6 +84,16 @@ pub trait MassFunction<T: Real>: sealed::Sealed {
         let squared = 0.5 * (expectation(self, row) - expectation(other, row));
         Ok(T::narrow(Float::sqrt(squared.clamp(0.0, 1.0))))
     }
+}
+
+/// The measures of two mass functions visit every pair of focal sets.
+fn check_comparable<T: Real>(
+    first: &(impl MassFunction<T> + ?Sized),
+    second: &impl MassFunction<T>,
+) -> Result<(), Error> {
+    first.frame().check_same(second.frame())?;
+    let count = first.focal_sets().count() + second.focal_sets().count();
+    check_size(count, "focal sets to compare", 1 << 14)
 }
 
 /// Σ m(X) `value`(X).

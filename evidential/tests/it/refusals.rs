@@ -79,6 +79,8 @@ fn work_past_a_limit_is_refused_before_it_starts() {
     };
     let wide = uniform((1..=3000).map(Set::from_bits).collect());
     refused(wide.combine(&wide, Rule::Dempster), "pairs of focal sets");
+    let wider = uniform((1..=9000).map(Set::from_bits).collect());
+    refused(wider.jousselme_distance(&wider), "focal sets to compare");
     let all_but_one = uniform((0..64).map(|index| Set::from_bits(!(1 << index))).collect());
     let open = all_but_one.discount(0.5).unwrap();
     refused(open.combine(&open, Rule::Cautious), "intersections of focal sets");

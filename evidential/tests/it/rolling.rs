@@ -83,6 +83,41 @@ fn an_obstacle_hit_by_every_other_scan_never_reads_free() -> Result<(), Error> {
 }
 
 #[test]
+fn an_oncoming_car_leaves_no_trail_in_its_own_shadow() -> Result<(), Error> {
+    let mut map = settled(9.9);
+    for step in 1..=6 {
+        map.update(&scan_of_wall(101, 0.1, 9.1 - f64::from(step)), f64::from(step) * 0.1)?;
+    }
+    assert_eq!(mass_at(&map, 3.1).state(), CellState::Occupied);
+    for passed in [5.1, 6.1, 7.1, 8.1] {
+        assert_eq!(mass_at(&map, passed).state(), CellState::Unknown);
+    }
+    assert_eq!(mass_at(&map, 9.9).state(), CellState::Occupied, "the hidden wall is remembered");
+    Ok(())
+}
+
+#[test]
+fn a_walker_is_moving_but_a_speck_and_a_jittering_wall_are_not() -> Result<(), Error> {
+    let moving_after = |hit: fn(Cell) -> bool| {
+        let scan = |hit: fn(Cell) -> bool| {
+            MassGrid::from_fn(geometry(12, 12), |cell| match cell.x == 11 || hit(cell) {
+                true => mass(0.0, 0.8),
+                false => mass(0.75, 0.0),
+            })
+        };
+        let mut map = empty_map(geometry(12, 12));
+        map.update_with_masses(&scan(|_| false), 0.0)?;
+        map.update_with_masses(&scan(hit), 0.1)?;
+        Ok::<_, Error>(map.moving_cells().collect::<Vec<_>>())
+    };
+    let walker = [Cell::new(0, 0), Cell::new(1, 0), Cell::new(0, 1)];
+    assert_eq!(moving_after(|cell| cell.x + cell.y < 2)?, walker);
+    assert_eq!(moving_after(|cell| cell == Cell::new(5, 5))?, []);
+    assert_eq!(moving_after(|cell| cell.x == 10)?, []);
+    Ok(())
+}
+
+#[test]
 fn evidence_fades_by_time_and_not_by_the_number_of_scans() -> Result<(), Error> {
     let (before, blind) = (settled(5.1), Observation::new(window(101, 0.1)));
     for steps in [1, 40] {

@@ -42,6 +42,7 @@ fn version_1_opens() -> Result<(), Box<dyn std::error::Error>> {
     assert_eq!(*map.masses(), row(&[mass(0.125, 0.75), CellMass::with_conflict(0.0, 0.25, 0.5)?]));
     assert_eq!(map.appeared().as_slice(), [0.625, 0.0]);
     assert_eq!((map.time(), map.config().free_half_life), (Some(12.5), 1.5));
+    assert_eq!(serde_json::to_value(&map)?["free_memory"], serde_json::json!([0.875, 0.0]));
     comes_back(CommandCheckConfig::default());
     Ok(())
 }

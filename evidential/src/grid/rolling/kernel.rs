@@ -11,6 +11,7 @@ pub(super) struct Fade {
     pub(super) free: f32,
     pub(super) occupied: f32,
     pub(super) conflict: f32,
+    pub(super) transient: f32,
 }
 
 /// A scan's free, occupied and conflict masses, cell by cell.
@@ -57,8 +58,8 @@ fn mass_where<S: Simd>(simd: S, sightings: u8x16<S>, kind: Sighting, mass: f32) 
     matching.select(f32x16::splat(simd, mass), f32x16::splat(simd, 0.0))
 }
 
-/// Fuses `scan` into the free, occupied, conflict and appeared planes.
-pub(super) fn fuse(planes: [&mut [f32]; 4], scan: Scan<'_>, fade: Fade, simd: bool) {
+/// Fuses `scan` into the free, occupied, conflict, appeared and free-memory planes.
+pub(super) fn fuse(planes: [&mut [f32]; 5], scan: Scan<'_>, fade: Fade, simd: bool) {
     sum_over_blocks(0, planes, &|first, mut planes| {
         let cells = planes[0].len();
         let done = if simd { cells - cells % LANES } else { 0 };
@@ -69,25 +70,28 @@ pub(super) fn fuse(planes: [&mut [f32]; 4], scan: Scan<'_>, fade: Fade, simd: bo
     });
 }
 
-fn fuse_scalar(planes: [&mut [f32]; 4], first: usize, scan: Scan<'_>, fade: Fade) {
-    let [free, occupied, conflict, appeared] = planes;
+fn fuse_scalar(planes: [&mut [f32]; 5], first: usize, scan: Scan<'_>, fade: Fade) {
+    let [free, occupied, conflict, appeared, free_memory] = planes;
     for at in 0..free.len() {
         let [seen_free, seen_occupied, seen_conflict] = scan.cell(first + at);
         let unseen = 1.0 - seen_free - seen_occupied - seen_conflict;
         let (was_free, was_occupied) = (free[at] * fade.free, occupied[at] * fade.occupied);
         let left = was_occupied * seen_free;
         let still_appeared = appeared[at] * fade.conflict * (1.0 - seen_free);
+        let lately_free = free_memory[at] * fade.free;
+        let lasting = 1.0 - lately_free * (1.0 - fade.transient);
 
         free[at] = flushed(was_free * unseen + (seen_free - left));
-        occupied[at] = flushed(was_occupied * unseen + seen_occupied);
+        free_memory[at] = flushed(lately_free.max(free[at]));
+        occupied[at] = flushed(was_occupied * lasting * unseen + seen_occupied);
         conflict[at] = flushed(conflict[at] * fade.conflict * unseen + (left + seen_conflict));
         appeared[at] = flushed((was_free * seen_occupied).max(still_appeared));
     }
 }
 
 #[inline(always)]
-fn fuse_lanes<S: Simd>(simd: S, planes: [&mut [f32]; 4], first: usize, scan: Scan<'_>, fade: Fade) {
-    let [free, occupied, conflict, appeared] = planes;
+fn fuse_lanes<S: Simd>(simd: S, planes: [&mut [f32]; 5], first: usize, scan: Scan<'_>, fade: Fade) {
+    let [free, occupied, conflict, appeared, free_memory] = planes;
     let one = f32x16::splat(simd, 1.0);
     for at in (0..free.len()).step_by(LANES) {
         let [seen_free, seen_occupied, seen_conflict] = scan.lanes(simd, first + at);
@@ -97,9 +101,13 @@ fn fuse_lanes<S: Simd>(simd: S, planes: [&mut [f32]; 4], first: usize, scan: Sca
         let left = was_occupied * seen_free;
         let still_conflict = load(simd, conflict, at) * fade.conflict * unseen;
         let still_appeared = load(simd, appeared, at) * fade.conflict * (one - seen_free);
+        let lately_free = load(simd, free_memory, at) * fade.free;
+        let lasting = one - lately_free * (1.0 - fade.transient);
+        let now_free = was_free * unseen + (seen_free - left);
 
-        store(simd, was_free * unseen + (seen_free - left), free, at);
-        store(simd, was_occupied * unseen + seen_occupied, occupied, at);
+        store(simd, now_free, free, at);
+        store(simd, lately_free.max(now_free), free_memory, at);
+        store(simd, was_occupied * lasting * unseen + seen_occupied, occupied, at);
         store(simd, still_conflict + (left + seen_conflict), conflict, at);
         store(simd, (was_free * seen_occupied).max(still_appeared), appeared, at);
     }

@@ -2,10 +2,11 @@
 
 mod config;
 mod kernel;
+mod moving;
 #[cfg(feature = "serde")]
 mod stored;
 
-use clearway_occgrid::{Cell, Grid, GridGeometry, Observation};
+use clearway_occgrid::{Grid, GridGeometry, Observation};
 use num_traits::Float;
 
 use super::masses::move_plane;
@@ -26,15 +27,19 @@ use kernel::{Fade, Scan};
 /// | [appeared](Self::appeared) | map free × scan occupied | occupied | an obstacle shows in the first scan that hits it |
 /// | [left](Self::left) | map occupied × scan free | conflict | one ray through an obstacle does not clear it, but two scans in a row do |
 ///
-/// Conflict already in the map yields to whatever the scan sees. Dempster's rule would instead
-/// let a long history outvote the present, and a passing car would never show. For that or any
-/// other rule, call [`MassGrid::move_to`], [`discount`](MassGrid::discount) and
-/// [`combine`](MassGrid::combine) for each scan.
+/// Conflict already in the map yields to whatever the scan sees. What has lately arrived in free
+/// space is likely to move on, so once out of sight it fades to unknown within a few scans.
+///
+/// Dempster's rule would let a long history outvote the present, and a passing car would not show.
+/// To fuse over time by that or any other rule, call [`MassGrid::move_to`],
+/// [`discount`](MassGrid::discount) and [`combine`](MassGrid::combine) for each scan.
 #[derive(Clone, Debug, PartialEq)]
 pub struct EvidentialGrid {
     config: EvidentialGridConfig,
     masses: MassGrid,
     appeared: Grid<f32>,
+    /// The highest free mass that each cell has had, faded by time but not by hits.
+    free_memory: Grid<f32>,
     time: Option<f64>,
 }
 
@@ -43,7 +48,7 @@ impl EvidentialGrid {
     pub fn new(geometry: GridGeometry, config: EvidentialGridConfig) -> Result<Self, Error> {
         config.validate()?;
         let (masses, appeared) = (MassGrid::new(geometry), Grid::new(geometry, 0.0));
-        Ok(Self { config, masses, appeared, time: None })
+        Ok(Self { config, masses, free_memory: appeared.clone(), appeared, time: None })
     }
 
     /// Fuses a scan taken at `time`, in seconds, by the configured sensor. Allocates only if the
@@ -110,16 +115,11 @@ impl EvidentialGrid {
         self.masses.conflict()
     }
 
-    /// The cells that something has just moved into, in storage order.
-    pub fn moving_cells(&self) -> impl Iterator<Item = Cell> {
-        let least = self.config.min_appeared as f32;
-        self.appeared.iter().filter(move |(_, mass)| **mass >= least).map(|(cell, _)| cell)
-    }
-
     /// Forgets every scan and the time, as when a recording starts again.
     pub fn clear(&mut self) {
         self.masses.reset(*self.geometry());
         self.appeared.as_mut_slice().fill(0.0);
+        self.free_memory.as_mut_slice().fill(0.0);
         self.time = None;
     }
 
@@ -136,16 +136,20 @@ impl EvidentialGrid {
         }
         self.masses.move_to(window)?;
         move_plane(&mut self.appeared, window)?;
+        move_plane(&mut self.free_memory, window)?;
 
         let remaining = |half_life: f64| Float::exp2((latest - time) / half_life) as f32;
         let fade = Fade {
             free: remaining(self.config.free_half_life),
             occupied: remaining(self.config.occupied_half_life),
             conflict: remaining(self.config.conflict_half_life),
+            transient: remaining(self.config.transient_half_life),
         };
         let simd = self.masses.simd;
         let [free, occupied, conflict] = self.masses.planes_mut().map(Grid::as_mut_slice);
-        kernel::fuse([free, occupied, conflict, self.appeared.as_mut_slice()], scan, fade, simd);
+        let [appeared, memory] =
+            [&mut self.appeared, &mut self.free_memory].map(Grid::as_mut_slice);
+        kernel::fuse([free, occupied, conflict, appeared, memory], scan, fade, simd);
         self.masses.may_conflict = true;
         self.time = Some(time);
         Ok(())

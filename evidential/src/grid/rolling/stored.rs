@@ -20,6 +20,7 @@ struct Stored<Masses, Plane> {
     time: Option<f64>,
     masses: Masses,
     appeared: Plane,
+    free_memory: Plane,
 }
 
 impl Stored<MassGrid, Vec<f32>> {
@@ -28,8 +29,12 @@ impl Stored<MassGrid, Vec<f32>> {
         self.time.map_or(Ok(()), |time| check_finite("time", time))?;
         check_plane_length("the length of appeared", &self.appeared, self.masses.geometry())?;
         self.appeared.iter().try_for_each(|&mass| check_fraction("appeared", mass))?;
+        let geometry = self.masses.geometry();
+        check_plane_length("the length of free_memory", &self.free_memory, geometry)?;
+        self.free_memory.iter().try_for_each(|&mass| check_fraction("free_memory", mass))?;
         let mut grid = EvidentialGrid::new(*self.masses.geometry(), self.config)?;
         grid.appeared.as_mut_slice().copy_from_slice(&self.appeared);
+        grid.free_memory.as_mut_slice().copy_from_slice(&self.free_memory);
         (grid.masses, grid.time) = (self.masses, self.time);
         Ok(grid)
     }
@@ -43,6 +48,7 @@ impl Serialize for EvidentialGrid {
             time: self.time,
             masses: &self.masses,
             appeared: self.appeared.as_slice(),
+            free_memory: self.free_memory.as_slice(),
         }
         .serialize(serializer)
     }
