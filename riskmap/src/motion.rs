@@ -32,14 +32,30 @@ impl Motion {
 
     /// How much of `time` passes before a braking body stands still.
     #[inline]
-    pub(crate) fn time_moving(&self, time: f64) -> f64 {
+    fn time_moving(&self, time: f64) -> f64 {
         if self.acceleration < 0.0 { time.min(self.speed / -self.acceleration) } else { time }
     }
 
     /// The length of the path up to `time`.
-    pub(crate) fn distance(&self, time: f64) -> f64 {
+    fn distance(&self, time: f64) -> f64 {
         let time = self.time_moving(time);
         time * (self.speed + 0.5 * self.acceleration * time)
+    }
+
+    /// The highest speed up to `time`.
+    pub(crate) fn top_speed(&self, time: f64) -> f64 {
+        self.speed + self.acceleration.max(0.0) * time
+    }
+
+    /// The motion from `time` on, if it then brakes along the same arc.
+    pub(crate) fn braking_after(&self, time: f64, deceleration: f64) -> Self {
+        let start = self.at(time);
+        let along = in_frame(self.start.axis, self.direction);
+        let direction = start.axis * along.x + left_of(start.axis) * along.y;
+        let speed = (self.speed + self.acceleration * time).max(0.0);
+        let yaw_rate = self.yaw_rate * (speed / self.speed.max(f64::MIN_POSITIVE)).min(1.0);
+        let acceleration = self.acceleration.min(-deceleration);
+        Self { start, velocity: direction * speed, speed, direction, acceleration, yaw_rate }
     }
 
     #[inline]

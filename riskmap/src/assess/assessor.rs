@@ -45,6 +45,7 @@ impl RiskAssessor {
     /// If a setting is out of range.
     pub fn new(config: RiskConfig) -> Result<Self, Error> {
         let geometry = config.geometry()?;
+        config.severity.validate()?;
         let predictor = Predictor::new(config.prediction.clone())?;
         let mut canvas = Canvas::new(geometry, config.combination, Some(simd_level()));
         canvas.reserve(USUAL_AREA);

@@ -5,6 +5,7 @@ use clearway_occgrid::{GridGeometry, GridSize};
 use crate::error::{Error, require};
 use crate::math::*;
 use crate::prediction::PredictionConfig;
+use crate::severity::SeverityConfig;
 
 /// How a cell's values at different times, and for different objects, become one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -40,6 +41,8 @@ pub struct RiskConfig {
     pub combination: Combination,
     /// How objects are predicted.
     pub prediction: PredictionConfig,
+    /// How collisions are weighted.
+    pub severity: SeverityConfig,
 }
 
 impl Default for RiskConfig {
@@ -51,6 +54,7 @@ impl Default for RiskConfig {
             top_cells: 20,
             combination: Combination::Probability,
             prediction: PredictionConfig::default(),
+            severity: SeverityConfig::default(),
         }
     }
 }

@@ -8,6 +8,7 @@ use super::{Combination, ObjectRisk, RiskConfig};
 use crate::map::{Canvas, Clip};
 use crate::math::*;
 use crate::prediction::{Forecast, Gap, Kernel, Mode};
+use crate::severity::{Impact, ImpactLocation};
 
 /// The most times that one object is drawn within one step.
 const MAX_LOOKS: usize = 16;
@@ -86,7 +87,12 @@ impl Encounter {
         }
 
         risk.max = canvas.finish_object().into();
-        risk.contact_time = (risk.probability > 0.0).then(|| contact_time / risk.probability);
+        risk.impact = (risk.probability > 0.0).then(|| {
+            let time = contact_time / risk.probability;
+            let location = ImpactLocation::of(&path.at(time), &forecast.motion.at(time));
+            let index = config.severity.index(&path.motion, &forecast.motion, forecast.class);
+            Impact::new(time, location, index, forecast.class, &config.severity)
+        });
         risk.probability = risk.probability.min(1.0);
         risk
     }

@@ -3,6 +3,7 @@
 mod assessor;
 mod config;
 mod encounter;
+mod hidden;
 mod path;
 mod risk;
 mod sweep;
@@ -10,4 +11,5 @@ mod views;
 
 pub use assessor::RiskAssessor;
 pub use config::{Combination, RiskConfig};
+pub use hidden::HiddenSpaceConfig;
 pub use risk::{ObjectRisk, Risk};

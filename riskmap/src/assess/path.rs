@@ -28,7 +28,7 @@ pub(super) struct Step {
 
 #[derive(Clone, Debug)]
 pub(super) struct Path {
-    motion: Motion,
+    pub(super) motion: Motion,
     /// Empty, or at least two, from time 0.
     waypoints: Vec<Waypoint>,
     pub(super) horizons: Vec<f64>,

@@ -3,10 +3,11 @@
 use alloc::vec::Vec;
 
 use crate::math::*;
+use crate::severity::Impact;
 
 /// The risk of the ego vehicle's path within the horizon. Every figure is in `[0, 1]`.
 ///
-/// Act on [`probability`](Self::probability). The other figures describe the risk map, whose cells
+/// Act on [`probability`](Self::probability). `max` to `std` describe the risk map, whose cells
 /// each hold the chance of a collision *on that spot*: for a small object with an uncertain
 /// future that is far less than the chance of a collision somewhere. They take in the whole path,
 /// also where it runs off the edge of [`risk_map`](crate::RiskAssessor::risk_map).
@@ -15,6 +16,8 @@ use crate::math::*;
 pub struct Risk {
     /// The probability of touching any object, if nobody reacts: `1 − Π(1 − pᵢ)`.
     pub probability: f64,
+    /// The same with each `pᵢ` weighted by its [`severity`](Impact::severity).
+    pub weighted: f64,
     /// The highest cell.
     pub max: f64,
     /// The mean of the [`top_cells`](crate::RiskConfig::top_cells) highest cells.
@@ -38,14 +41,18 @@ pub struct ObjectRisk {
     pub probability: f64,
     /// The highest cell of a risk map with this object alone.
     pub max: f64,
-    /// When contact is expected to begin if there is any, in seconds from now and to about
-    /// 0.05 s. `None` when `probability` is 0.
-    pub contact_time: Option<f64>,
+    /// When, where and how badly it would hit. `None` when `probability` is 0.
+    pub impact: Option<Impact>,
 }
 
 impl ObjectRisk {
+    /// `probability` times the impact's [`severity`](Impact::severity).
+    pub fn weighted(&self) -> f64 {
+        self.impact.map_or(0.0, |impact| self.probability * impact.severity)
+    }
+
     pub(super) fn none(id: u64) -> Self {
-        Self { id, probability: 0.0, max: 0.0, contact_time: None }
+        Self { id, probability: 0.0, max: 0.0, impact: None }
     }
 }
 
@@ -57,6 +64,7 @@ impl Risk {
         top: &mut [f32],
     ) {
         self.probability = self.objects.iter().map(|object| object.probability).fold(0.0, either);
+        self.weighted = self.objects.iter().map(ObjectRisk::weighted).fold(0.0, either);
 
         let count = top.len();
         top.fill(0.0);

@@ -79,7 +79,8 @@ pub struct PredictionConfig {
     pub vehicle_along: Spread,
     /// The same, across it.
     pub vehicle_across: Spread,
-    /// Cyclists, along the direction of travel.
+    /// Cyclists, along the direction of travel. Too few are recorded for a fit of their own: by
+    /// default they change speed like cars and swerve like pedestrians.
     pub cyclist_along: Spread,
     /// The same, across it.
     pub cyclist_across: Spread,
@@ -90,6 +91,7 @@ pub struct PredictionConfig {
 }
 
 impl Default for PredictionConfig {
+    #[allow(clippy::approx_constant, reason = "a fitted value that happens to be near 1/π")]
     fn default() -> Self {
         Self {
             kernel: Kernel::StudentT,
@@ -99,14 +101,14 @@ impl Default for PredictionConfig {
             max_walking_speed: 3.0,
             acceleration_noise: 1.5,
             yaw_rate_noise: 0.1,
-            radial_divisor: 0.3,
-            max_bearing_error: 0.2,
-            vehicle_along: Spread::new(0.05, 1.1, 0.01, 0.17),
-            vehicle_across: Spread::new(0.05, 0.35, 0.0, 0.05),
-            cyclist_along: Spread::new(0.05, 0.5, 0.0, 0.39),
-            cyclist_across: Spread::new(0.05, 0.5, 0.0, 0.23),
-            pedestrian_along: Spread::new(0.05, 0.2, 0.0, 0.39),
-            pedestrian_across: Spread::new(0.05, 0.12, 0.06, 0.36),
+            radial_divisor: 0.284,
+            max_bearing_error: 0.121,
+            vehicle_along: Spread::new(0.02, 1.072, 0.058, 0.225),
+            vehicle_across: Spread::new(0.02, 0.245, 0.014, 0.138),
+            cyclist_along: Spread::new(0.02, 1.072, 0.058, 0.225),
+            cyclist_across: Spread::new(0.063, 0.154, 0.047, 0.182),
+            pedestrian_along: Spread::new(0.063, 0.197, 0.0, 0.318),
+            pedestrian_across: Spread::new(0.063, 0.154, 0.047, 0.182),
         }
     }
 }

@@ -30,7 +30,7 @@ impl Forecast {
         visit: &mut dyn FnMut(Mode),
     ) {
         let (speed, acceleration) = (self.motion.speed, self.motion.acceleration.abs());
-        let from_speed = speed * time * (speed - 1.0).max(0.0) / (speed + 1.0);
+        let from_speed = speed * time * (speed - 1.0).max(speed / 2.0) / (speed + 1.0);
         let from_acceleration =
             0.5 * acceleration * time * time * (acceleration - 1.0).abs() / (acceleration + 1.0);
         let vehicle = Fan {

@@ -1,6 +1,6 @@
 //! One object's future, as a function of time.
 
-use super::{Kernel, Mode, PredictionConfig};
+use super::{Kernel, Mode, PredictionConfig, Spread};
 use crate::footprint::Rectangle;
 use crate::math::*;
 use crate::motion::Motion;
@@ -9,6 +9,7 @@ use crate::object::{Class, Object};
 #[derive(Clone, Debug)]
 pub(crate) struct Forecast {
     pub(crate) id: u64,
+    pub(crate) class: Class,
     pub(crate) moving: bool,
     /// Of the footprint with its margin.
     pub(crate) motion: Motion,
@@ -16,7 +17,6 @@ pub(crate) struct Forecast {
     pub(super) walking: f64,
     /// From 0, stopped, to 1, clear of the stopped speed.
     pub(super) under_way: f64,
-    cycling: bool,
     /// The squared cosine between the footprint's length and the direction of travel.
     alignment: f64,
     /// The track's variance along the footprint's sides: terms in 1, t and t².
@@ -47,11 +47,11 @@ impl Forecast {
         let alignment = 1.0 - sideways * sideways / (motion.speed * motion.speed + 0.01);
         Self {
             id: object.id,
+            class: object.class,
             moving: object.moving,
             motion,
             walking,
             under_way,
-            cycling: object.class == Class::Cyclist,
             alignment,
             variance: variance_terms(object, motion.start.axis),
         }
@@ -85,12 +85,12 @@ impl Forecast {
     #[inline]
     fn model_variance(&self, config: &PredictionConfig, time: f64) -> Vector2<f64> {
         let speed = self.motion.speed + 0.5 * self.motion.acceleration.max(0.0) * time;
-        let wheels = if self.cycling {
+        let wheels = if self.class == Class::Cyclist {
             [&config.cyclist_along, &config.cyclist_across]
         } else {
             [&config.vehicle_along, &config.vehicle_across]
         };
-        let variance = |on_wheels: &super::Spread, on_foot: &super::Spread| {
+        let variance = |on_wheels: &Spread, on_foot: &Spread| {
             lerp(on_wheels.std(speed, time), on_foot.std(speed, time), self.walking).powi(2)
         };
         let along = variance(wheels[0], &config.pedestrian_along);

@@ -20,8 +20,8 @@ pub enum Kernel {
     /// impossible, and costs 24 times as much, since bearings are summed in 24 sectors.
     ///
     /// Departures from the print: `D` is the expected distance, which ends when a braking object
-    /// stops; `σ_R = (u·t·max(u − 1, 0)/(u + 1) + |a|·t²/2·||a| − 1|/(|a| + 1))/c_f` has neither
-    /// a pole nor a negative value; no distance is negative; and the spread fades out below the
+    /// stops; `σ_R = (u·t·max(u − 1, u/2)/(u + 1) + |a|·t²/2·||a| − 1|/(|a| + 1))/c_f` has neither
+    /// a pole nor a zero at 1 m/s; no distance is negative; and the spread fades out below the
     /// stopped speed in place of a switch to the stopped model.
     Parabolic,
 }

@@ -1,7 +1,12 @@
 //! The crate through its public interface.
 
+mod alerts;
 mod bad_input;
+mod hidden;
 mod maps;
 mod probability;
 mod properties;
+mod severity;
+mod steadiness;
 mod support;
+mod timing;

@@ -76,7 +76,11 @@ fn temporal_occupancy_leaves_no_gap_along_a_fast_path() {
     let mut assessor = assessor();
     assessor.assess(&ego(0.0), &[car(-18.0, 5.0, 0.0, 30.0)]).unwrap();
     let map = assessor.temporal_occupancy_map();
-    assert!((-180..100).all(|step| at(&map, f64::from(step) * 0.1, 5.0) > 0.8));
+    for x in (-180..190).map(|step| f64::from(step) * 0.1 + 0.05) {
+        let spot = footprint(x, 5.05, 0.0, 0.0, 0.0);
+        let when_passed = assessor.predictor().hit_probability(&spot, (x + 18.0) / 30.0);
+        assert_abs_diff_eq!(f64::from(at(&map, x, 5.05)), when_passed, epsilon = 0.06);
+    }
     assert_eq!(at(&map, 0.0, -5.0), 0.0);
 }
 
@@ -98,7 +102,7 @@ fn a_collision_beyond_the_edge_of_the_map_still_counts() {
     let mut assessor = assessor();
     let risk = assessor.assess(&ego(33.0), &[fixed(car(90.0, 0.0, 0.0, 0.0))]).unwrap();
     assert!(risk.probability == 1.0 && risk.median > 0.999);
-    assert_abs_diff_eq!(risk.objects[0].contact_time.unwrap(), 85.0 / 33.0, epsilon = 0.05);
+    assert_abs_diff_eq!(risk.objects[0].impact.unwrap().time, 85.0 / 33.0, epsilon = 0.05);
     assert!(assessor.risk_map().as_slice().iter().all(|&cell| cell == 0.0));
 }
 

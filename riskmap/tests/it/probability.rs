@@ -79,7 +79,7 @@ fn collision_probability_matches_sampling_every_10_ms() {
         let risk = assessor().assess(&ego(speed), &[object]).unwrap().objects[0];
         assert_abs_diff_eq!(risk.probability, sampled, epsilon = 0.025);
         let mean_time = contacts.iter().sum::<f64>() / contacts.len() as f64;
-        assert_abs_diff_eq!(risk.contact_time.unwrap(), mean_time, epsilon = 0.06);
+        assert_abs_diff_eq!(risk.impact.unwrap().time, mean_time, epsilon = 0.06);
     }
 }
 

@@ -61,10 +61,18 @@ proptest! {
         let risk = assessor.assess(&ego, &[object]).unwrap().clone();
         let own = risk.objects[0];
         let mut values = vec![risk.probability, risk.max, risk.mean, risk.median, risk.std, own.max];
-        values.push(own.contact_time.unwrap_or(0.0) / 3.0);
+        values.push(own.impact.map_or(0.0, |impact| impact.time / 3.0));
+        values.push(risk.weighted);
+        values.extend(time_to_collision(&ego, &object, 1.0).unwrap());
+        values.push(assessor.hidden_risk(&HiddenSpaceConfig::default(), |_| Occupancy::Unknown).unwrap());
+        let mut urgency = assessor.risk_map().clone();
+        predictive_risk_map(&ego, &[object], &PredictiveMapConfig::default(), &mut urgency).unwrap();
+        let mut monitor = WarningMonitor::new(WarningConfig::default()).unwrap();
+        let warnings = monitor.update(0.0, &ego, &[object], None).unwrap();
+        values.extend(warnings.emergency_brake.map(|threat| threat.time / 63.0));
         values.push(assessor.predictor().hit_probability(&shape, speed));
         values.push(assessor.predictor().hit_probability(&ego.footprint, 1.0));
-        for map in [assessor.risk_map(), &assessor.occupancy_map(2.0).unwrap()] {
+        for map in [assessor.risk_map(), &urgency, &assessor.occupancy_map(2.0).unwrap()] {
             values.extend(map.as_slice().iter().map(|&cell| f64::from(cell)));
         }
         prop_assert_eq!(values.iter().position(|value| !(0.0..=1.0).contains(value)), None);
