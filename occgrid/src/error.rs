@@ -93,17 +93,14 @@ pub(crate) fn require_non_negative(name: &'static str, value: f64) -> Result<(),
     require(value.is_finite() && value >= 0.0, name, value, "finite and at least 0")
 }
 
-/// Refuses a pose unless all its `components` are finite.
-pub(crate) fn require_pose(components: impl IntoIterator<Item = f64>) -> Result<(), Error> {
-    components.into_iter().try_for_each(|value| require_finite("world_from_sensor", value))
+pub(crate) fn require_planar_pose(name: &'static str, pose: &Isometry2<f64>) -> Result<(), Error> {
+    let components = [pose.translation.x, pose.translation.y, pose.rotation.re, pose.rotation.im];
+    components.into_iter().try_for_each(|value| require_finite(name, value))
 }
 
-pub(crate) fn require_planar_pose(pose: &Isometry2<f64>) -> Result<(), Error> {
-    require_pose([pose.translation.x, pose.translation.y, pose.rotation.re, pose.rotation.im])
-}
-
-pub(crate) fn require_spatial_pose(pose: &Isometry3<f64>) -> Result<(), Error> {
-    require_pose(pose.translation.vector.iter().chain(&pose.rotation.coords).copied())
+pub(crate) fn require_spatial_pose(name: &'static str, pose: &Isometry3<f64>) -> Result<(), Error> {
+    let mut components = pose.translation.vector.iter().chain(&pose.rotation.coords);
+    components.try_for_each(|&value| require_finite(name, value))
 }
 
 /// Refuses limits unless `0 ≤ min_range < max_range < ∞`.

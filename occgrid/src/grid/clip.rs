@@ -5,7 +5,7 @@ use core::ops::Range;
 use nalgebra::{Point2, Vector2};
 use num_traits::Float;
 
-use super::GridSize;
+use super::{Cell, GridSize};
 
 /// A rectangle of cells; empty if either range is.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -28,11 +28,19 @@ impl CellRect {
         Self::covering(size, center - Vector2::repeat(reach), center + Vector2::repeat(reach))
     }
 
+    #[inline]
     pub(crate) fn is_empty(&self) -> bool {
         self.columns.is_empty() || self.rows.is_empty()
     }
 
+    /// In storage order.
+    pub(crate) fn cells(&self) -> impl Iterator<Item = Cell> + Clone + use<> {
+        let columns = self.columns.clone();
+        self.rows.clone().flat_map(move |y| columns.clone().map(move |x| Cell { x, y }))
+    }
+
     /// Grows to hold `other` too.
+    #[inline]
     pub(crate) fn include(&mut self, other: Self) {
         let hull = |a: &Range<usize>, b: &Range<usize>| a.start.min(b.start)..a.end.max(b.end);
         if other.is_empty() {

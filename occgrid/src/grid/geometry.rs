@@ -36,6 +36,12 @@ impl GridSize {
     pub const fn new(width: usize, height: usize) -> Self {
         Self { width, height }
     }
+
+    /// Whether a point in grid coordinates is inside; false for NaN.
+    #[inline]
+    pub(crate) fn holds(self, at: Point2<f64>) -> bool {
+        (0.0..self.width as f64).contains(&at.x) && (0.0..self.height as f64).contains(&at.y)
+    }
 }
 
 /// A window onto an endless lattice of square cells, aligned with the world axes.
@@ -175,11 +181,7 @@ impl GridGeometry {
     #[inline]
     pub fn cell_at(&self, position: Point2<f64>) -> Option<Cell> {
         let at = self.grid_coordinates(position);
-        let inside = at.x >= 0.0
-            && at.y >= 0.0
-            && at.x < self.size.width as f64
-            && at.y < self.size.height as f64;
-        inside.then_some(Cell::new(at.x as usize, at.y as usize))
+        self.size.holds(at).then_some(Cell::new(at.x as usize, at.y as usize))
     }
 
     /// The world position of the middle of `cell`, inside the grid or not.

@@ -2,6 +2,7 @@
 
 mod clip;
 mod geometry;
+mod shapes;
 mod storage;
 #[cfg(feature = "serde")]
 mod stored;

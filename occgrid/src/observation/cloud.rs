@@ -122,7 +122,7 @@ impl Observation {
         config: &CloudConfig,
     ) -> Result<ScanCounts, Error> {
         config.validate()?;
-        require_spatial_pose(world_from_sensor)?;
+        require_spatial_pose("world_from_sensor", world_from_sensor)?;
         let resolution = self.geometry().resolution();
         let ground = ground.in_cells(world_from_sensor.translation.z, resolution, points.len())?;
         let frame = config.frame(self.geometry(), world_from_sensor);

@@ -1,7 +1,14 @@
 //! The 2D Bayesian map.
 
+mod graded;
+mod pools;
+mod queries;
+#[cfg(feature = "serde")]
+mod stored;
 mod update;
 mod window;
+
+use alloc::vec::Vec;
 
 use fearless_simd::Level;
 use nalgebra::Point2;
@@ -10,7 +17,7 @@ use num_traits::Float;
 use self::update::Filter;
 use crate::belief::{Occupancy, OccupancyConfig, odds, retention};
 use crate::error::{Error, require};
-use crate::grid::{Grid, GridGeometry};
+use crate::grid::{Cell, Grid, GridGeometry};
 use crate::kernels::simd_level;
 use crate::observation::Observation;
 
@@ -48,6 +55,7 @@ pub struct OccupancyGrid {
     config: OccupancyConfig,
     filter: Filter,
     simd: Option<Level>,
+    pending: Vec<(Cell, f32)>,
 }
 
 impl OccupancyGrid {
@@ -77,7 +85,13 @@ impl OccupancyGrid {
     }
 
     fn from_checked(cells: Grid<f32>, config: OccupancyConfig) -> Self {
-        Self { cells, filter: Filter::new(&config), config, simd: simd_level(true) }
+        Self {
+            cells,
+            filter: Filter::new(&config),
+            config,
+            simd: simd_level(true),
+            pending: Vec::new(),
+        }
     }
 
     /// Where the cells lie.

@@ -1,7 +1,7 @@
 //! Helpers that several test modules use.
 
-use clearway_occgrid::nalgebra::{Point2, Point3, Vector3};
-use clearway_occgrid::{GridGeometry, GridSize, PointKind};
+use clearway_occgrid::nalgebra::{Point, Point2, Point3, Vector3};
+use clearway_occgrid::{GridGeometry, GridSize, PointKind, VoxelMap, VoxelMapConfig};
 use proptest::test_runner::{Config, RngSeed};
 
 pub(crate) fn seeded(cases: u32) -> Config {
@@ -73,4 +73,23 @@ pub(crate) fn dense_beams() -> impl Iterator<Item = f32> {
 /// A VLP-16's elevations.
 pub(crate) fn sparse_beams() -> impl Iterator<Item = f32> {
     (0..16).map(|beam| -15.0 + 2.0 * beam as f32)
+}
+
+/// The length of the part of a segment inside a box; negative if it passes by.
+pub(crate) fn overlap<const D: usize>(
+    start: Point<f64, D>,
+    end: Point<f64, D>,
+    center: Point<f64, D>,
+    half_side: f64,
+) -> f64 {
+    let [a, b] = [-half_side, half_side]
+        .map(|side| (center - start).add_scalar(side).component_div(&(end - start)));
+    (a.sup(&b).min().min(1.0) - a.inf(&b).max().max(0.0)) * (end - start).norm()
+}
+
+/// An empty voxel map with otherwise default settings.
+pub(crate) fn voxel_map(resolution: f64) -> VoxelMap {
+    let mut config = VoxelMapConfig::default();
+    config.resolution = resolution;
+    VoxelMap::new(config).unwrap()
 }

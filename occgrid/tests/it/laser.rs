@@ -1,6 +1,6 @@
 //! Planar scans into an observation.
 
-use clearway_occgrid::nalgebra::{Isometry2, Point2, Vector2};
+use clearway_occgrid::nalgebra::{Isometry2, Isometry3, Point2, Point3, Vector2, Vector3};
 use clearway_occgrid::{Beam, GridGeometry, LaserConfig, Observation, ScanCounts, Sighting};
 use proptest::prelude::*;
 
@@ -90,6 +90,19 @@ fn a_bad_pose_or_setting_is_refused_and_changes_nothing() {
     let refusal = observation.add_beams(beams, &Isometry2::identity(), &config).unwrap_err();
     assert_eq!(refusal.to_string(), "no_echo_range is 31, but must be from 0 to max_range");
     assert!(observation.as_bytes().iter().all(|&byte| byte == 0));
+}
+
+#[test]
+fn the_points_of_an_upside_down_scanner_land_mirrored() {
+    let mut config = LaserConfig::default();
+    config.no_echo_range = 1.0;
+    let pose = Isometry3::new(Vector3::new(0.5, 2.5, 0.3), Vector3::x() * std::f64::consts::PI);
+    let points =
+        [Point3::new(0.0, 2.0, 0.0), Point3::origin(), Point3::new(f32::INFINITY, 0.0, 0.0)];
+    let mut observation = Observation::new(unit_cells(1, 5));
+    let counts = observation.add_planar_points(&points, &[-Vector3::y()], &pose, &config).unwrap();
+    assert_eq!(observation.as_bytes(), [2, 1, 1, 1, 0]);
+    assert_eq!([counts.hits, counts.invalid, counts.too_far], [1, 2, 1]);
 }
 
 fn beams() -> impl Strategy<Value = Vec<Beam>> {
