@@ -1,9 +1,10 @@
 //! The kinds of device: how to recognise each, and which decoder it needs.
 
 use std::net::{IpAddr, SocketAddr};
+use std::path::Path;
 
 use crate::bytes::find;
-use crate::{Decoder, Error};
+use crate::{Decoder, Error, SourceConfig};
 
 pub(crate) type BoxedDecoder = Box<dyn Decoder + Send>;
 
@@ -86,11 +87,30 @@ impl Device {
         Error::disabled(self.names().1, self.feature())
     }
 
-    /// A decoder for a device that needs no metadata.
-    pub(crate) fn decoder(self) -> Result<BoxedDecoder, Error> {
+    /// `sample` is the capture being read and a packet from it, by which metadata is found.
+    pub(crate) fn decoder(
+        self,
+        config: &SourceConfig,
+        sample: Option<(&Path, &[u8])>,
+    ) -> Result<BoxedDecoder, Error> {
         match self {
             #[cfg(feature = "velodyne")]
             Self::Velodyne => Ok(Box::new(crate::velodyne::VelodyneDecoder::new())),
+            #[cfg(feature = "ld06")]
+            Self::Ld06 => Ok(Box::new(crate::ld06::Ld06Decoder::new())),
+            #[cfg(feature = "rplidar")]
+            Self::Rplidar if config.express => {
+                Ok(Box::new(crate::rplidar::RplidarDecoder::express()))
+            }
+            #[cfg(feature = "rplidar")]
+            Self::Rplidar => Ok(Box::new(crate::rplidar::RplidarDecoder::new())),
+            #[cfg(feature = "hokuyo")]
+            Self::Hokuyo => Ok(Box::new(crate::hokuyo::HokuyoDecoder::new())),
+            #[cfg(feature = "sick")]
+            Self::Sick => Ok(Box::new(crate::sick::SickDecoder::new())),
+            #[cfg(feature = "ouster")]
+            Self::Ouster => crate::ouster::files::decoder(config.metadata.as_deref(), sample),
+            #[allow(unreachable_patterns, reason = "reached when a feature is off")]
             _ => Err(self.disabled()),
         }
     }

@@ -143,7 +143,7 @@ fn classify(directory: &Path, files: &[PathBuf], is_leaf: bool) -> Result<Option
             }
             Some(Format::Cloud(CloudFormat::Text)) | None => {}
             Some(Format::Cloud(_)) => clouds.append(&mut group),
-            Some(Format::Mcap | Format::Rosbag1 | Format::Sqlite) => bags.append(&mut group),
+            Some(Format::Bag(_)) => bags.append(&mut group),
             Some(_) => others.append(&mut group),
         }
     }

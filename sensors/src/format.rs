@@ -15,9 +15,24 @@ pub(crate) enum Format {
     Raw(Device),
     Cloud(CloudFormat),
     Carmen,
+    Bag(BagFormat),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum BagFormat {
     Mcap,
     Rosbag1,
     Sqlite,
+}
+
+impl BagFormat {
+    pub(crate) fn disabled(self) -> Error {
+        match self {
+            Self::Mcap => Error::disabled("an MCAP file", "mcap"),
+            Self::Rosbag1 => Error::disabled("a ROS 1 bag", "rosbag1"),
+            Self::Sqlite => Error::disabled("a ROS 2 .db3 bag", "rosbag2"),
+        }
+    }
 }
 
 /// Formats that hold one scan in a file.
@@ -61,9 +76,9 @@ impl Format {
 
 fn by_signature(head: &[u8]) -> Option<Format> {
     let signatures: [(&[u8], Format); 3] = [
-        (b"\x89MCAP0\r\n", Format::Mcap),
-        (b"#ROSBAG V", Format::Rosbag1),
-        (b"SQLite format 3\0", Format::Sqlite),
+        (b"\x89MCAP0\r\n", Format::Bag(BagFormat::Mcap)),
+        (b"#ROSBAG V", Format::Bag(BagFormat::Rosbag1)),
+        (b"SQLite format 3\0", Format::Bag(BagFormat::Sqlite)),
     ];
     match head {
         [0xd4, 0xc3, 0xb2, 0xa1, ..]
@@ -81,7 +96,7 @@ fn foreign(head: &[u8]) -> Option<&'static str> {
         (b"version https://git-lfs", "a Git LFS pointer, not the data; run `git lfs pull`"),
         (b"PK\x03\x04", "a ZIP archive; unpack it first"),
         (b"\xfd7zXZ\0", "compressed with xz; unpack it first"),
-        (b"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it first"),
+        (b"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it, or add --features mcap,rosbag2"),
         (b"LASF", "a LAS or LAZ file, which is not supported; convert it to PCD or PLY"),
         (b"ASTM-E57", "an E57 file, which is not supported; convert it to PCD or PLY"),
         (b"\x89PNG", "a PNG image, not a scan"),

@@ -20,6 +20,7 @@ pub(crate) struct Input<R = Stream> {
     end: usize,
     position: u64,
     ended: bool,
+    unpacked: bool,
     /// A read error, held back until the bytes before it have been used.
     failure: Option<io::Error>,
 }
@@ -31,17 +32,33 @@ impl Input {
         let unpacked: Stream = match input.peek(4) {
             [0x1f, 0x8b, 8, ..] => Box::new(flate2::bufread::MultiGzDecoder::new(input)),
             [b'B', b'Z', b'h', b'1'..=b'9'] => Box::new(bzip2::bufread::MultiBzDecoder::new(input)),
+            #[cfg(any(feature = "mcap", feature = "rosbag2"))]
+            magic if magic == crate::zstd::MAGIC => Box::new(crate::zstd::Decoder::new(input)),
             [] => return input.check().map_err(named).map(|()| input),
             _ => return Ok(input),
         };
-        Ok(Self::new(Box::new(unpacked)))
+        Ok(Self { unpacked: true, ..Self::new(unpacked) })
+    }
+
+    /// Whether the file is compressed, so that positions here are not positions in it.
+    pub(crate) fn is_unpacked(&self) -> bool {
+        self.unpacked
     }
 }
 
 impl<R: Read> Input<R> {
     pub(crate) fn new(stream: R) -> Self {
         let buffer = Vec::new();
-        Self { stream, buffer, start: 0, end: 0, position: 0, ended: false, failure: None }
+        Self {
+            stream,
+            buffer,
+            start: 0,
+            end: 0,
+            position: 0,
+            ended: false,
+            unpacked: false,
+            failure: None,
+        }
     }
 
     /// The next `len` bytes, or all that are left if they are fewer.

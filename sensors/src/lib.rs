@@ -15,6 +15,7 @@ mod error;
 mod planar;
 mod scan;
 mod source;
+mod stream;
 
 pub use error::Error;
 pub use scan::{Return, Scan};
@@ -22,9 +23,21 @@ pub use source::{Counters, Decoder, Source};
 
 #[cfg(feature = "adsb")]
 pub mod adsb;
+#[cfg(feature = "hokuyo")]
+pub mod hokuyo;
+#[cfg(feature = "ld06")]
+pub mod ld06;
+#[cfg(feature = "ouster")]
+pub mod ouster;
+#[cfg(feature = "rplidar")]
+pub mod rplidar;
+#[cfg(feature = "sick")]
+pub mod sick;
 #[cfg(feature = "velodyne")]
 pub mod velodyne;
 
+#[cfg(feature = "ros")]
+mod bag;
 #[cfg(feature = "std")]
 mod capture;
 #[cfg(feature = "carmen")]
@@ -44,6 +57,8 @@ mod geometry;
 #[cfg(feature = "std")]
 mod input;
 #[cfg(feature = "std")]
+mod live;
+#[cfg(feature = "std")]
 mod log;
 #[cfg(feature = "std")]
 mod open;
@@ -51,8 +66,12 @@ mod open;
 mod poses;
 #[cfg(feature = "std")]
 mod recording;
+#[cfg(feature = "ros")]
+mod ros;
 #[cfg(feature = "std")]
 pub mod text;
+#[cfg(any(feature = "mcap", feature = "rosbag2"))]
+mod zstd;
 
 #[cfg(feature = "std")]
 pub use {config::SourceConfig, open::open};

@@ -1,6 +1,6 @@
 //! From a source string to a source.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::capture::{CaptureReader, RawReader};
 use crate::clouds::CloudFiles;
@@ -44,15 +44,15 @@ pub fn open(
 
 fn open_device(
     scheme: &str,
-    _address: &str,
-    _config: &SourceConfig,
+    address: &str,
+    config: &SourceConfig,
 ) -> Result<Box<dyn Source + Send>, Error> {
     let device = Device::of_scheme(&scheme.to_lowercase()).ok_or_else(|| {
         Error::selection(format!(
             "unknown kind of device `{scheme}`; there are velodyne, ouster, ld06, rplidar, hokuyo and sick"
         ))
     })?;
-    Err(device.disabled())
+    Ok(Box::new(crate::live::open(device, address, config)?))
 }
 
 fn open_recording(path: &Path, mut config: SourceConfig) -> Result<Box<dyn Source + Send>, Error> {
@@ -63,18 +63,23 @@ fn open_recording(path: &Path, mut config: SourceConfig) -> Result<Box<dyn Sourc
                 config.poses = config.poses.or_else(|| folder::pose_file(&directory));
                 Box::new(CloudFiles::folder(&directory, files, &mut log)?)
             }
-            Folder::Bags(files) => open_file(&files[0], &config)?,
-            Folder::Single(file) => {
-                open_file(&file, &config).map_err(|error| error.with_input(file.display()))?
-            }
+            Folder::Bags(files) => open_file(&files, &config, &mut log)?,
+            Folder::Single(file) => open_file(std::slice::from_ref(&file), &config, &mut log)
+                .map_err(|error| error.with_input(file.display()))?,
         }
     } else {
-        open_file(path, &config)?
+        open_file(&[path.into()], &config, &mut log)?
     };
     Ok(Box::new(Recording::new(path.display().to_string(), reader, log, &config)?))
 }
 
-fn open_file(path: &Path, config: &SourceConfig) -> Result<Box<dyn Reader>, Error> {
+/// Only a bag has more than one part.
+fn open_file(
+    parts: &[PathBuf],
+    config: &SourceConfig,
+    log: &mut Log,
+) -> Result<Box<dyn Reader>, Error> {
+    let path = &parts[0];
     let mut input = Input::open(path)?;
     Ok(match Format::detect(&mut input)? {
         Format::Capture => Box::new(CaptureReader::new(input, path, config)?),
@@ -84,8 +89,9 @@ fn open_file(path: &Path, config: &SourceConfig) -> Result<Box<dyn Reader>, Erro
         Format::Carmen => Box::new(crate::carmen::CarmenReader::new(input)),
         #[cfg(not(feature = "carmen"))]
         Format::Carmen => return Err(Error::disabled("a CARMEN log", "carmen")),
-        Format::Mcap => return Err(Error::disabled("an MCAP file", "mcap")),
-        Format::Rosbag1 => return Err(Error::disabled("a ROS 1 bag", "rosbag1")),
-        Format::Sqlite => return Err(Error::disabled("a ROS 2 .db3 bag", "rosbag2")),
+        #[cfg(feature = "ros")]
+        Format::Bag(_) => Box::new(crate::bag::BagReader::new(parts.into(), config, log)?),
+        #[cfg(not(feature = "ros"))]
+        Format::Bag(format) => return Err(format.disabled()),
     })
 }

@@ -108,6 +108,18 @@ pub trait Decoder {
     fn take_warning(&mut self) -> Option<String> {
         None
     }
+
+    /// Queues the commands that make the device scan. Call it on every new connection.
+    fn start(&mut self) {}
+
+    /// Queues the commands that make the device stop scanning.
+    fn stop(&mut self) {}
+
+    /// The next command to send to the device. Ask after `start`, `stop` and `pop`, and leave
+    /// 10 ms after each command.
+    fn take_command(&mut self) -> Option<Vec<u8>> {
+        None
+    }
 }
 
 /// What a source or decoder has delivered and lost.

@@ -41,12 +41,13 @@ struct Sensor {
 
 struct Selector {
     path: PathBuf,
-    metadata: Option<PathBuf>,
+    config: SourceConfig,
     filter: SenderFilter,
     /// A sensor that is not being read.
     other: Option<SocketAddr>,
     /// Why a sensor cannot be read, and at which frame that was found.
     refusal: Option<(Error, u64)>,
+    refused: Vec<SocketAddr>,
     /// Payload length and sender of the first packet, to say what a capture holds.
     example: Option<(usize, SocketAddr)>,
 }
@@ -55,10 +56,11 @@ impl CaptureReader {
     pub(crate) fn new(input: Input, path: &Path, config: &SourceConfig) -> Result<Self, Error> {
         let selector = Selector {
             path: path.into(),
-            metadata: config.metadata.clone(),
+            config: config.clone(),
             filter: SenderFilter::parse(config.sender.as_deref())?,
             other: None,
             refusal: None,
+            refused: Vec::new(),
             example: None,
         };
         let (frames, fragments) = (Frames::new(input)?, Reassembler::default());
@@ -163,13 +165,12 @@ impl Selector {
         if !packet.payload.is_empty() {
             self.example.get_or_insert((packet.payload.len(), packet.sender));
         }
-        let decoder = match self.accepted(packet)? {
-            device => device.decoder(),
-        };
-        match decoder {
+        let device = self.accepted(packet).filter(|_| !self.refused.contains(&packet.sender))?;
+        match device.decoder(&self.config, Some((&self.path, packet.payload))) {
             Ok(decoder) => Some(Sensor { sender: packet.sender, decoder, sequence: None }),
             Err(error) => {
                 self.refusal.get_or_insert((error, frame));
+                self.refused.push(packet.sender);
                 None
             }
         }

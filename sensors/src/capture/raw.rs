@@ -6,7 +6,7 @@ use crate::device::{BoxedDecoder, Device};
 use crate::input::Input;
 use crate::log::Log;
 use crate::recording::Reader;
-use crate::{Counters, Error, Scan};
+use crate::{Counters, Error, Scan, SourceConfig};
 
 pub(crate) struct RawReader {
     input: Input,
@@ -17,7 +17,12 @@ pub(crate) struct RawReader {
 
 impl RawReader {
     pub(crate) fn new(input: Input, device: Device) -> Result<Self, Error> {
-        Ok(Self { input, device, decoder: device.decoder()?, ended: false })
+        Ok(Self {
+            input,
+            device,
+            decoder: device.decoder(&SourceConfig::default(), None)?,
+            ended: false,
+        })
     }
 
     fn feed_stream(&mut self) {

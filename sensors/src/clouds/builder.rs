@@ -12,7 +12,7 @@ const MAX_SENSOR_RANGE: f64 = 10_000.0;
 /// No sweep takes longer, in seconds.
 const MAX_SWEEP_DURATION: f64 = 2.0;
 
-pub(super) fn check_points(count: u64) -> Result<usize, Error> {
+pub(crate) fn check_points(count: u64) -> Result<usize, Error> {
     Error::check_size("the number of points", count, Scan::MAX_POINTS)
 }
 
@@ -153,6 +153,8 @@ impl Builder<'_> {
 
     pub(crate) fn finish(mut self, log: &mut Log) {
         self.settle_times(log);
+        let points = self.scan.points();
+        self.scan.planar = !points.is_empty() && points.iter().all(|point| point.z == 0.0);
         let (scan, Some(origin)) = (self.scan, self.origin.filter(|origin| origin.norm() > 0.0))
         else {
             return;

@@ -63,6 +63,8 @@ pub struct VelodyneDecoder {
     gaps: Gaps,
     counters: Counters,
     more_banks: bool,
+    /// Whether turns end by themselves, and not only at a flush.
+    cuts: bool,
     warning: Option<String>,
 }
 
@@ -87,8 +89,14 @@ impl VelodyneDecoder {
             gaps: Gaps::default(),
             counters: Counters::default(),
             more_banks: false,
+            cuts: true,
             warning: None,
         }
+    }
+
+    /// A decoder for packets that someone else has grouped into turns: each ends at a flush.
+    pub(crate) fn uncut() -> Self {
+        Self { cuts: false, ..Self::new() }
     }
 
     /// The model, once a scan has been decoded.
@@ -181,10 +189,10 @@ impl Decoder for VelodyneDecoder {
         }
         let time = self.clock.advance(packet.device_time(), arrival_time);
         let turn = &self.queue[self.finished..];
-        if self.last_azimuth.is_some_and(|last| azimuth < last)
+        let is_over = self.last_azimuth.is_some_and(|last| azimuth < last)
             || turn.first().is_some_and(|first| time - first.time > MAX_TURN_DURATION)
-            || turn.len() >= MAX_TURN_PACKETS
-        {
+            || turn.len() >= MAX_TURN_PACKETS;
+        if self.cuts && is_over {
             self.end_turn();
         }
         self.last_azimuth = Some(azimuth);

@@ -1,0 +1,218 @@
+//! Looking through the start of a bag to choose its topics.
+
+use std::collections::BTreeMap;
+
+use super::messages::{Messages, Topic};
+use crate::log::Log;
+use crate::ros::{Kind, Localizer, ScanDecoder, base_name, is_world_frame};
+use crate::{Error, Scan, SourceConfig};
+
+/// The survey goes on for this many seconds after the first scan, and for this many bytes.
+const SURVEY: (f64, usize) = (3.0, 32 << 20);
+/// What drivers call their main output.
+const USUAL_NAMES: [&str; 5] = ["scan", "base_scan", "points", "velodyne_points", "points_raw"];
+
+pub(super) struct Choice {
+    pub(super) scanners: Vec<(usize, ScanDecoder)>,
+    pub(super) odometry_topic: Option<usize>,
+    /// Known if the survey reached the end.
+    pub(super) len: Option<u64>,
+}
+
+/// What the survey saw of a scan topic.
+#[derive(Default)]
+struct Seen {
+    count: u64,
+    frame: Option<String>,
+    /// Of several views of one sensor, the highest holds the most.
+    rank: u8,
+}
+
+/// Also teaches `localizer` the frames, since static transforms may be logged after the first scans.
+pub(super) fn survey(
+    messages: &mut Messages,
+    localizer: &mut Localizer,
+    config: &SourceConfig,
+    log: &mut Log,
+) -> Result<Choice, Error> {
+    // Damage is reported when it is met again.
+    let mut quiet = Log::default();
+    let mut seen: BTreeMap<usize, Seen> = BTreeMap::new();
+    let mut odometry: BTreeMap<usize, (f64, Vec<u8>)> = BTreeMap::new();
+    let (mut scan, mut bytes, mut first_scan, mut complete) = (Scan::new(), 0, None, true);
+    while let Some((topic, message)) = messages.next(&mut quiet)? {
+        bytes += message.bytes.len() + 512;
+        match topic.kind.zip(topic.encoding) {
+            Some((Kind::Tf, _)) => drop(super::add_pose(localizer, topic, &message)),
+            Some((Kind::Odometry, _)) => drop(
+                odometry
+                    .entry(message.topic)
+                    .or_insert_with(|| (message.log_time, message.bytes.into())),
+            ),
+            Some((kind, encoding)) => {
+                let entry = seen.entry(message.topic).or_default();
+                entry.count += 1;
+                if entry.frame.is_none()
+                    && let Ok(frame) = ScanDecoder::new(kind, encoding).decode(
+                        message.bytes,
+                        0.0,
+                        &mut scan,
+                        &mut quiet,
+                    )
+                {
+                    entry.frame = Some(frame.into());
+                    entry.rank = rank(topic, frame, &scan);
+                }
+                let log_time = message.log_time;
+                let has =
+                    |name: &String| seen.keys().any(|&at| messages.topics()[at].is_called(name));
+                if first_scan.is_none() && config.topics.iter().all(has) {
+                    first_scan = Some(log_time);
+                }
+                if bytes > SURVEY.1
+                    && first_scan.is_some_and(|first| (log_time - first).abs() > SURVEY.0)
+                {
+                    complete = false;
+                    break;
+                }
+            }
+            None => {}
+        }
+    }
+
+    let topics = messages.topics();
+    if seen.is_empty() {
+        return Err(nothing_to_read(topics, quiet.first_damage));
+    }
+    let chosen = if config.topics.is_empty() {
+        vec![obvious(topics, &seen)?]
+    } else {
+        named(topics, &seen, &config.topics)?
+    };
+    let frames = || chosen.iter().filter_map(|at| seen[at].frame.as_deref());
+
+    let mut odometry_topic = None;
+    if !frames().all(|frame| localizer.has_world_in_tf(frame)) {
+        odometry_topic = choose_odometry(topics, odometry.keys().copied().collect(), log);
+    }
+    if let Some(at) = odometry_topic
+        && let Some(encoding) = topics[at].encoding
+    {
+        localizer.add_odometry(&odometry[&at].1, encoding, odometry[&at].0);
+    }
+    frames().try_for_each(|frame| localizer.check_frames(frame))?;
+
+    let decoder =
+        |&at: &usize| Some((at, ScanDecoder::new(topics[at].kind?, topics[at].encoding?)));
+    Ok(Choice {
+        scanners: chosen.iter().filter_map(decoder).collect(),
+        odometry_topic,
+        len: complete.then(|| chosen.iter().map(|at| seen[at].count).sum()),
+    })
+}
+
+/// 0 for what is not a LiDAR's own output.
+fn rank(topic: &Topic, frame: &str, first: &Scan) -> u8 {
+    let from_camera = frame.contains("optical")
+        || ["camera", "depth", "costmap"].iter().any(|word| topic.name.contains(word));
+    match topic.kind {
+        _ if is_world_frame(frame) || from_camera => 0,
+        Some(Kind::PointCloud2) if first.planar => 1,
+        Some(Kind::LaserScan) => 2,
+        Some(Kind::VelodyneScan) => 3,
+        _ => 4,
+    }
+}
+
+/// The best view of the only LiDAR.
+fn obvious(topics: &[Topic], seen: &BTreeMap<usize, Seen>) -> Result<usize, Error> {
+    let has_lidar = seen.values().any(|seen| seen.rank > 0);
+    let mut candidates: Vec<usize> =
+        seen.keys().copied().filter(|at| seen[at].rank > 0 || !has_lidar).collect();
+    if candidates.iter().all(|at| seen[at].frame == seen[&candidates[0]].frame) {
+        let merit =
+            |at: &usize| (seen[at].rank, USUAL_NAMES.contains(&base_name(&topics[*at].name)));
+        let best = candidates.iter().map(merit).max();
+        candidates.retain(|at| Some(merit(at)) == best);
+    }
+    match candidates[..] {
+        [only] => Ok(only),
+        _ => Err(Error::selection(format!(
+            "several topics hold scans; choose with ?topic=NAME, or ?topic=A,B for several scanners: {}",
+            list(seen.keys().map(|&at| &topics[at]))
+        ))),
+    }
+}
+
+fn named(
+    topics: &[Topic],
+    seen: &BTreeMap<usize, Seen>,
+    names: &[String],
+) -> Result<Vec<usize>, Error> {
+    let mut chosen = Vec::new();
+    for name in names {
+        let found =
+            seen.keys().copied().find(|&at| topics[at].is_called(name)).ok_or_else(|| {
+                Error::selection(format!(
+                    "no scans on topic `{name}`; there are {}",
+                    list(seen.keys().map(|&at| &topics[at]))
+                ))
+            })?;
+        if !chosen.contains(&found) {
+            chosen.push(found);
+        }
+    }
+    Ok(chosen)
+}
+
+fn choose_odometry(topics: &[Topic], candidates: Vec<usize>, log: &mut Log) -> Option<usize> {
+    let usual = candidates
+        .iter()
+        .copied()
+        .min_by_key(|&at| (base_name(&topics[at].name) != "odom", &topics[at].name))?;
+    if candidates.len() > 1 {
+        let all = list(candidates.iter().map(|&at| &topics[at]));
+        log.warn(
+            "odometry",
+            format!("tf has no pose for the sensor, so {} is used, of {all}", topics[usual].name),
+        );
+    }
+    Some(usual)
+}
+
+fn nothing_to_read(topics: &[Topic], damage: Option<String>) -> Error {
+    if let Some(topic) = topics
+        .iter()
+        .find(|topic| topic.encoding.is_none())
+        .filter(|_| topics.iter().all(|topic| topic.kind.is_none()))
+    {
+        return Error::unsupported(format!(
+            "the messages are encoded as {}, and only the ROS encodings cdr and ros1 are read; the file holds {}",
+            topic.encoding_name,
+            list(topics.iter())
+        ));
+    }
+    let held = if topics.is_empty() { "no topics".into() } else { list(topics.iter()) };
+    let damage = damage.map(|damage| format!("; {damage}")).unwrap_or_default();
+    Error::no_scans(format!(
+        "no LaserScan, PointCloud2 or VelodyneScan message; the bag holds {held}{damage}"
+    ))
+}
+
+fn list<'a>(topics: impl Iterator<Item = &'a Topic>) -> String {
+    const SHOWN: usize = 20;
+    let mut names: Vec<String> =
+        topics.map(|topic| format!("{} ({})", topic.name, base_name(&topic.type_name))).collect();
+    names.sort();
+    if names.len() > SHOWN {
+        let more = format!("and {} more", names.len() - SHOWN);
+        names.splice(SHOWN.., [more]);
+    }
+    names.join(", ")
+}
+
+impl Topic {
+    fn is_called(&self, name: &str) -> bool {
+        self.name.trim_start_matches('/') == name.trim().trim_start_matches('/')
+    }
+}

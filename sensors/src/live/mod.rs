@@ -1,0 +1,110 @@
+//! Devices read in real time.
+
+mod link;
+pub(crate) mod mailbox;
+mod receiver;
+
+use std::io;
+use std::sync::Arc;
+use std::thread::JoinHandle;
+
+use link::{Address, Link};
+use mailbox::Mailbox;
+use receiver::Receiver;
+
+use crate::device::{Device, SenderFilter};
+use crate::recording::timeline::Timeline;
+use crate::{Counters, Error, Scan, Source, SourceConfig};
+
+/// A source whose scans a thread of its own posts to a mailbox.
+pub(crate) struct Live {
+    name: String,
+    mailbox: Arc<Mailbox>,
+    thread: Option<JoinHandle<io::Result<()>>>,
+    timeline: Timeline,
+    timeout: f64,
+}
+
+/// The first connection is made here, so that a wrong address is an error and not a timeout.
+pub(crate) fn open(device: Device, address: &str, config: &SourceConfig) -> Result<Live, Error> {
+    let name = format!("{}://{address}", device.feature());
+    let decoder = device.decoder(config, None)?;
+    let filter = SenderFilter::parse(config.sender.as_deref())?;
+    let address = Address::parse(device, address, config)?;
+    let link = Link::connect(&address)?;
+    Live::spawn(name, decoder.description(), config, move |mailbox| {
+        Receiver { device, address, decoder, filter, mailbox, sender: None, scan: Scan::new() }
+            .run(link)
+    })
+}
+
+impl Live {
+    /// `receive` must return soon after the mailbox says `stopping`.
+    pub(crate) fn spawn(
+        name: String,
+        description: String,
+        config: &SourceConfig,
+        receive: impl FnOnce(Arc<Mailbox>) -> io::Result<()> + Send + 'static,
+    ) -> Result<Self, Error> {
+        if config.poses.is_some() {
+            return Err(Error::selection(
+                "a pose file goes with a recording, not with a live device",
+            ));
+        }
+        let mailbox = Arc::new(Mailbox::default());
+        mailbox.lock().description = description;
+        let shared = Arc::clone(&mailbox);
+        let thread =
+            std::thread::Builder::new().name("sensor".into()).spawn(move || receive(shared))?;
+        Ok(Self {
+            name,
+            mailbox,
+            thread: Some(thread),
+            timeline: Timeline::new(config.scan_period),
+            timeout: config.timeout,
+        })
+    }
+}
+
+impl Source for Live {
+    fn read(&mut self, scan: &mut Scan) -> Result<bool, Error> {
+        let found =
+            self.mailbox.take(scan, self.timeout).map_err(|error| error.with_input(&self.name))?;
+        if found {
+            self.timeline.stamp(scan, &mut self.mailbox.lock().log);
+        }
+        Ok(found)
+    }
+
+    fn description(&self) -> String {
+        format!("{}, live", self.mailbox.lock().description)
+    }
+
+    fn take_warnings(&mut self) -> Vec<String> {
+        self.mailbox.lock().log.take_warnings()
+    }
+
+    fn counters(&self) -> Counters {
+        let state = self.mailbox.lock();
+        state.log.counters.with_losses(state.losses)
+    }
+
+    fn is_live(&self) -> bool {
+        true
+    }
+
+    fn stop(&mut self) -> Result<(), Error> {
+        self.mailbox.lock().stopping = true;
+        let Some(thread) = self.thread.take() else { return Ok(()) };
+        let stopped = thread
+            .join()
+            .unwrap_or_else(|_| Err(io::Error::other("the receiving thread panicked")));
+        stopped.map_err(|error| Error::from(error).with_input(&self.name))
+    }
+}
+
+impl Drop for Live {
+    fn drop(&mut self) {
+        self.stop().ok();
+    }
+}

@@ -1,0 +1,133 @@
+//! Where things are in a lidar packet of each profile.
+
+use crate::bytes::Cursor;
+
+/// Some of the bits of a little-endian word in a pixel.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Bits {
+    offset: usize,
+    width: u32,
+}
+
+impl Bits {
+    #[inline]
+    pub(super) fn read(self, pixel: &[u8]) -> u32 {
+        let bytes = &pixel[self.offset..self.offset + self.width.div_ceil(8) as usize];
+        bytes.iter().rev().fold(0, |high, &low| high << 8 | u32::from(low))
+            & ((1 << self.width) - 1)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Echo {
+    pub(super) range: Bits,
+    /// The signal, or the reflectivity in a profile that has none.
+    pub(super) intensity: Bits,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Profile {
+    pub(super) pixel_len: usize,
+    /// Metres per unit of range.
+    pub(super) range_unit: f32,
+    pub(super) first: Echo,
+    pub(super) second: Option<Echo>,
+    pub(super) header: Header,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Header {
+    /// None; each column has the frame id, and a status at its end.
+    Legacy,
+    Standard,
+    /// The functional-safety variant, with a longer frame id.
+    Fusa,
+}
+
+impl Profile {
+    pub(super) fn named(name: &str) -> Option<Self> {
+        let echo = |range: (usize, u32), intensity: (usize, u32)| Echo {
+            range: Bits { offset: range.0, width: range.1 },
+            intensity: Bits { offset: intensity.0, width: intensity.1 },
+        };
+        let (dual, low_rate) =
+            ((echo((0, 19), (8, 16)), Some(echo((4, 19), (10, 16)))), echo((0, 15), (2, 8)));
+        let (pixel_len, (first, second)) = match name.trim_start_matches("FUSA_") {
+            "LEGACY" => (12, (echo((0, 20), (6, 16)), None)),
+            "RNG19_RFL8_SIG16_NIR16" => (12, (echo((0, 19), (6, 16)), None)),
+            "RNG19_RFL8_SIG16_NIR16_DUAL" => (16, dual),
+            "FIVE_WORD_PIXEL" => (20, dual),
+            "RNG15_RFL8_NIR8" => (4, (low_rate, None)),
+            "RNG15_RFL8_NIR8_DUAL" => (8, (low_rate, Some(echo((4, 15), (6, 8))))),
+            _ => return None,
+        };
+        let header = match name {
+            "LEGACY" => Header::Legacy,
+            name if name.starts_with("FUSA_") => Header::Fusa,
+            _ => Header::Standard,
+        };
+        Some(Self {
+            pixel_len,
+            range_unit: if first.range.width == 15 { 0.008 } else { 0.001 },
+            first,
+            second,
+            header,
+        })
+    }
+
+    /// Bytes before the columns, and after them.
+    pub(super) fn margin(&self) -> usize {
+        if self.header == Header::Legacy { 0 } else { 32 }
+    }
+
+    pub(super) fn column_len(&self, beams: usize) -> usize {
+        beams * self.pixel_len + if self.header == Header::Legacy { 20 } else { 12 }
+    }
+
+    /// The low 16 bits, which every header has.
+    pub(super) fn frame_id(&self, packet: &[u8]) -> Option<u16> {
+        let offset = match self.header {
+            Header::Legacy => 10,
+            Header::Standard => 2,
+            Header::Fusa => 4,
+        };
+        Cursor::little(packet).at(offset).u16()
+    }
+
+    pub(super) fn serial_number(&self, packet: &[u8]) -> Option<u64> {
+        let offset = match self.header {
+            Header::Legacy => return None,
+            Header::Standard => 7,
+            Header::Fusa => 11,
+        };
+        Some(Cursor::little(packet).at(offset).u64()? & ((1 << 40) - 1))
+            .filter(|&number| number != 0)
+    }
+
+    /// The time in nanoseconds, the number and the pixels of a column that is marked valid.
+    pub(super) fn column<'a>(&self, column: &'a [u8]) -> Option<(u64, usize, &'a [u8])> {
+        let (valid, pixels) = match self.header {
+            Header::Legacy => (column.ends_with(&[0xff; 4]), column.get(16..column.len() - 4)?),
+            _ => (column.get(10)? & 1 == 1, column.get(12..)?),
+        };
+        let mut fields = Cursor::little(column);
+        valid.then_some((fields.u64()?, fields.u16()?.into(), pixels))
+    }
+}
+
+/// Whether a packet ends in its CRC-64/XZ, as those of firmware 3.2 do.
+pub(super) fn has_crc(packet: &[u8]) -> bool {
+    const TABLE: [u64; 256] = {
+        let (mut table, mut step) = ([0; 256], 0);
+        while step < 256 * 8 {
+            let crc = if step % 8 == 0 { step as u64 / 8 } else { table[step / 8] };
+            table[step / 8] = (crc >> 1) ^ ((crc & 1) * 0xc96c_5795_d787_0f42);
+            step += 1;
+        }
+        table
+    };
+    packet.split_last_chunk().is_some_and(|(body, &stated)| {
+        !body.iter().fold(u64::MAX, |crc, &byte| TABLE[usize::from(crc as u8 ^ byte)] ^ (crc >> 8))
+            == u64::from_le_bytes(stated)
+    })
+}

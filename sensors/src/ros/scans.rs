@@ -1,0 +1,167 @@
+//! `LaserScan`, `PointCloud2` and `VelodyneScan` messages as scans.
+
+use super::Kind;
+use super::wire::{Encoding, Wire};
+use crate::bytes::Cursor;
+use crate::clouds::{Field, Layout, Scalar, check_points};
+use crate::log::Log;
+use crate::planar::Reading;
+use crate::velodyne::VelodyneDecoder;
+use crate::{Counters, Decoder, Error, Scan};
+
+/// Decodes the messages of one topic.
+pub(crate) struct ScanDecoder {
+    kind: Kind,
+    encoding: Encoding,
+    velodyne: Option<VelodyneDecoder>,
+}
+
+impl ScanDecoder {
+    pub(crate) fn new(kind: Kind, encoding: Encoding) -> Self {
+        Self { kind, encoding, velodyne: None }
+    }
+
+    /// Fills `scan`, but for its poses, and gives the name of its frame. `arrival_time` stands in
+    /// for a stamp of zero.
+    pub(crate) fn decode<'a>(
+        &mut self,
+        message: &'a [u8],
+        arrival_time: f64,
+        scan: &mut Scan,
+        log: &mut Log,
+    ) -> Result<&'a str, Error> {
+        let kind = self.kind;
+        let damaged = || Error::malformed(format!("a {kind:?} message is damaged"));
+        let mut wire = Wire::new(message, self.encoding).ok_or_else(damaged)?;
+        let header = wire.header().ok_or_else(damaged)?;
+        scan.clear();
+        scan.time = header.stamp.unwrap_or(arrival_time);
+        let decoded = match kind {
+            Kind::LaserScan => laser_scan(wire, scan),
+            Kind::PointCloud2 => Cloud::parse(wire).map(|cloud| cloud.decode(scan, log)),
+            _ => self.velodyne_scan(wire, scan, log),
+        };
+        decoded.ok_or_else(damaged)?.map(|()| header.frame)
+    }
+
+    pub(crate) fn counters(&self) -> Counters {
+        self.velodyne.as_ref().map(Decoder::counters).unwrap_or_default()
+    }
+
+    /// The driver has cut the turns already, wherever it was set to.
+    fn velodyne_scan(
+        &mut self,
+        mut wire: Wire,
+        scan: &mut Scan,
+        log: &mut Log,
+    ) -> Option<Result<(), Error>> {
+        let decoder = self.velodyne.get_or_insert_with(VelodyneDecoder::uncut);
+        let (count, stamp) = (wire.u32()?, scan.time);
+        let packet = |wire: &mut Wire<'_>| {
+            Some((wire.time()?, <[u8; 1206]>::try_from(wire.take(1206)?).ok()?))
+        };
+        let mut ahead = wire;
+        (0..count).try_for_each(|_| packet(&mut ahead).map(drop))?;
+
+        let mut start = None;
+        for (time, bytes) in (0..count).map_while(|_| packet(&mut wire)) {
+            decoder.push(&bytes, time);
+            start.get_or_insert(time.unwrap_or(stamp));
+        }
+        decoder.flush();
+        let popped = decoder.pop(scan);
+        log.watch(decoder);
+        // The header may be stamped at either end of the turn, and tf runs on the host's clock.
+        scan.time = start?;
+        scan.partial = false;
+        popped.map(|found| found.then_some(())).transpose()
+    }
+}
+
+/// REP 117: +∞ is no echo, while −∞ is too close and NaN a fault. Older drivers write a number past
+/// the limit for no echo, or 0, which could as well be too close.
+fn laser_scan(mut wire: Wire, scan: &mut Scan) -> Option<Result<(), Error>> {
+    let [start, _end, step, time_step, _period, min_range, max_range] =
+        [(); 7].map(|()| wire.f32());
+    let (start, step, time_step) = (f64::from(start?), f64::from(step?), time_step?);
+    let (ranges, mut intensities) = (wire.f32_sequence()?, wire.f32_sequence()?);
+    if !(start + step).is_finite() {
+        return None;
+    }
+    if let Err(error) = check_points(ranges.len() as u64) {
+        return Some(Err(error));
+    }
+    scan.planar = true;
+    scan.min_range = min_range.filter(|range| range.is_finite())?.max(0.0);
+    scan.max_range = max_range.filter(|&range| range > scan.min_range).unwrap_or(f32::INFINITY);
+    let has_intensities = intensities.len() == ranges.len();
+    for (index, range) in ranges.enumerate() {
+        let reading = match range {
+            range if range > scan.max_range || range == f32::INFINITY => Reading::NoEcho,
+            range if range >= scan.min_range => Reading::Echo(range),
+            _ => Reading::Invalid,
+        };
+        let time_offset = (time_step != 0.0).then_some(time_step * index as f32);
+        let intensity = intensities.next().filter(|_| has_intensities);
+        scan.push_beam(start + step * index as f64, reading, time_offset, intensity);
+    }
+    Some(Ok(()))
+}
+
+struct Cloud<'a> {
+    layout: Layout,
+    width: usize,
+    height: usize,
+    point_step: usize,
+    row_step: usize,
+    data: Cursor<'a>,
+}
+
+impl<'a> Cloud<'a> {
+    fn parse(mut wire: Wire<'a>) -> Option<Self> {
+        use Scalar::{F32, F64, I8, I16, I32, I64, U8, U16, U32, U64};
+        let (height, width) = (wire.u32()? as usize, wire.u32()? as usize);
+        let (mut layout, mut used) = (Layout::default(), 0);
+        for _ in 0..wire.u32()? {
+            let (name, offset, datatype, _count) =
+                (wire.string()?, wire.u32()? as usize, wire.u8()?, wire.u32()?);
+            let scalars = [I8, U8, I16, U16, I32, U32, F32, F64, I64, U64];
+            if let Some(&scalar) = scalars.get(usize::from(datatype).wrapping_sub(1)) {
+                layout.add(name, Field { offset, scalar });
+                used = used.max(offset.saturating_add(scalar.size()));
+            }
+        }
+        let big_endian = wire.u8()? != 0;
+        let (point_step, row_step) = (wire.u32()? as usize, wire.u32()? as usize);
+        let data = wire.byte_sequence()?;
+        // Publishers often get the row step wrong; then the rows have no padding.
+        let row_len = width.checked_mul(point_step)?;
+        let padded = row_step > row_len && row_step.checked_mul(height) == Some(data.len());
+        let row_step = if padded { row_step } else { row_len };
+        let fits =
+            row_step.checked_mul(height)? <= data.len() && (used <= point_step || data.is_empty());
+        fits.then_some(Self {
+            layout,
+            width,
+            height,
+            point_step,
+            row_step,
+            data: Cursor::new(data, big_endian),
+        })
+    }
+
+    fn decode(self, scan: &mut Scan, log: &mut Log) -> Result<(), Error> {
+        if check_points(self.width as u64 * self.height as u64)? == 0 {
+            return Ok(());
+        }
+        let mut builder = self.layout.builder(scan)?;
+        for row in 0..self.height {
+            for column in 0..self.width {
+                let point = self.data.at(row * self.row_step + column * self.point_step);
+                builder.push(|field| field.read(point));
+            }
+        }
+        builder.finish(log);
+        Ok(())
+    }
+}
