@@ -3,7 +3,7 @@
 //! A spinning sensor's points thin out with range, and so do these cells: ring `k` starts at
 //! `(k / RINGS_PER_ROOT_METRE)²`. Four rings by four sectors of *cells* make a *patch*.
 
-use crate::{cloud::CropTest, parallel};
+use crate::{buffer, cloud::CropTest, parallel};
 use alloc::vec::Vec;
 use fearless_simd::{Level, dispatch, prelude::*};
 use nalgebra::{ComplexField, Matrix3, Point3};
@@ -39,8 +39,10 @@ impl PolarScan {
         level: Option<Level>,
     ) {
         let Self { x, y, z, cells } = self;
-        [&mut *x, &mut *y, &mut *z].into_iter().for_each(|axis| axis.resize(points.len(), 0.0));
-        cells.resize(points.len(), NO_CELL);
+        [&mut *x, &mut *y, &mut *z]
+            .into_iter()
+            .for_each(|axis| buffer::resize(axis, points.len(), 0.0));
+        buffer::resize(cells, points.len(), NO_CELL);
         let len = parallel::chunk_len(points.len(), 8192);
         let axes = x.chunks_mut(len).zip(y.chunks_mut(len)).zip(z.chunks_mut(len));
         let jobs = points.chunks(len).zip(axes).zip(cells.chunks_mut(len));

@@ -1,9 +1,15 @@
 //! Preparing a cloud: cropping, thinning and motion correction.
 
 mod crop;
+mod motion;
+mod voxel;
 
 pub(crate) use crop::CropTest;
 pub use crop::{Bounds, Crop};
+pub use motion::Motion;
+pub(crate) use motion::require_point_times;
+pub use voxel::VoxelFilter;
+pub(crate) use voxel::{VoxelMeans, voxel_index, voxel_key};
 
 use crate::Error;
 use nalgebra::Point3;

@@ -1,6 +1,7 @@
 //! Single-linkage components, by a sweep over points sorted into strips.
 
 use super::{ClusterConfig, sets::Sets};
+use crate::buffer::make_room;
 use alloc::vec::Vec;
 use fearless_simd::{Level, dispatch, f32x8, prelude::*, u32x8};
 use nalgebra::ComplexField;
@@ -42,6 +43,15 @@ pub(crate) struct Linker {
 }
 
 impl Linker {
+    pub(crate) fn make_room(&mut self, count: usize) {
+        let Sorted { x, y, z, range, tolerance } = &mut self.sorted;
+        [x, y, z, range, tolerance].into_iter().for_each(|values| make_room(values, count + LANES));
+        make_room(&mut self.sets.parents, count + LANES);
+        make_room(&mut self.keys, count);
+        make_room(&mut self.components, count);
+        make_room(&mut self.strips, count.min(1024));
+    }
+
     /// Links the `count` points that `point` gives. Those that are not finite are left out.
     pub(crate) fn link(
         &mut self,
@@ -50,6 +60,7 @@ impl Linker {
         config: &ClusterConfig,
         level: Option<Level>,
     ) {
+        self.make_room(count);
         self.sort(count, point, config);
         self.sets.reset(self.keys.len() + LANES);
         let stretch = config.radial_stretch as f32;
@@ -70,7 +81,6 @@ impl Linker {
         let strips_per_metre =
             1.0 / ((base + 15.0 * growth) * config.radial_stretch as f32).max(0.31);
         self.keys.clear();
-        self.keys.reserve(count);
         self.keys.extend((0..count).filter_map(|index| {
             let [x, y, z] = point(index);
             (x.abs() <= MAX_COORDINATE && y.abs() <= MAX_COORDINATE && z.is_finite()).then(|| {

@@ -6,6 +6,7 @@ mod sets;
 pub(crate) use link::Linker;
 
 use crate::{
+    buffer::{self, make_room},
     cloud::require_supported_size,
     error::{Error, require},
     simd,
@@ -128,7 +129,7 @@ impl Clusterer {
         require_supported_size(points)?;
         self.linker.link(points.len(), |index| points[index].into(), &self.config, self.level);
         self.tallies.clear();
-        self.tallies.resize(points.len(), (0, None));
+        buffer::resize(&mut self.tallies, points.len(), (0, None));
         for &component in &self.linker.components {
             if let Some((size, _)) = self.tallies.get_mut(component as usize) {
                 *size += 1;
@@ -137,6 +138,8 @@ impl Clusterer {
         let Clusters { labels, sizes } = &mut self.clusters;
         sizes.clear();
         labels.clear();
+        make_room(labels, points.len());
+        make_room(sizes, points.len() / self.config.min_points);
         labels.extend(self.linker.components.iter().map(|&component| {
             let (size, cluster) = self.tallies.get_mut(component as usize)?;
             if cluster.is_none() && *size as usize >= self.config.min_points {

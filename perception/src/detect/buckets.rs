@@ -1,5 +1,6 @@
 //! Indices grouped by a small key, by counting sort.
 
+use crate::buffer::make_room;
 use alloc::vec::Vec;
 
 #[derive(Clone, Debug, Default)]
@@ -9,6 +10,11 @@ pub(super) struct Buckets {
 }
 
 impl Buckets {
+    pub(super) fn make_room(&mut self, keys: usize, items: usize) {
+        make_room(&mut self.starts, keys + 2);
+        make_room(&mut self.items, items);
+    }
+
     /// Groups the positions in `keys` by their key. Keys of `count` or more are left out.
     pub(super) fn fill(&mut self, count: usize, keys: impl Iterator<Item = usize> + Clone) {
         let kept = keys.enumerate().filter(|&(_, key)| key < count);

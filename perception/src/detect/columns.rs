@@ -6,6 +6,7 @@
 use super::Label;
 use crate::{
     Ground,
+    buffer::make_room,
     polar::{NO_CELL, PolarScan},
 };
 use alloc::vec::Vec;
@@ -55,10 +56,11 @@ impl Columns {
         self.list.drain(..).for_each(|column| self.slots[column.cell as usize] = NO_COLUMN);
         for points in [&mut self.members, &mut self.overhead] {
             points.clear();
-            points.reserve(scan.cells.len());
+            make_room(points, scan.cells.len());
         }
         let points = scan.cells.iter().zip(ground.is_ground()).zip(ground.heights());
         labels.clear();
+        make_room(labels, scan.cells.len());
         labels.extend(points.enumerate().map(|(index, ((&cell, &is_ground), &height))| {
             if is_ground {
                 Label::Ground

@@ -8,6 +8,7 @@ use super::{
     edges::Scene,
 };
 use crate::{
+    buffer::make_room,
     parallel,
     polar::PolarScan,
     shape::{Extent, best_yaw},
@@ -30,6 +31,11 @@ pub(super) struct Measurer {
 }
 
 impl Measurer {
+    pub(super) fn make_room(&mut self, obstacles: usize, columns: usize) {
+        self.by_obstacle.make_room(obstacles, columns);
+        make_room(&mut self.extents, obstacles);
+    }
+
     /// Chooses the yaw of each obstacle's box.
     pub(super) fn orient(&mut self, columns: &[Column], count: usize, level: Option<Level>) {
         self.by_obstacle.fill(count, columns.iter().map(|column| column.obstacle as usize));

@@ -17,6 +17,7 @@ pub use segmentation::{Label, Segmentation};
 
 use crate::{
     Error, GroundSegmenter,
+    buffer::make_room,
     cloud::{CropTest, is_planar},
     cluster::Linker,
     error::require,
@@ -35,8 +36,8 @@ use view::View;
 ///
 /// It finds the ground as a [`GroundSegmenter`] does, clusters what stands between the ground and
 /// the clearance, and fits a box to each cluster as [`OrientedBox::fit`](crate::OrientedBox::fit)
-/// does. Each cloud is treated on its own. Buffers grow to fit the busiest cloud so far, and
-/// nothing else is allocated.
+/// does. Each cloud is treated on its own. After the first, nothing is allocated unless a cloud
+/// is twice as large as any before, or holds thousands of obstacles.
 ///
 /// ```
 /// use clearway_perception::{Detector, DetectorConfig, Label};
@@ -116,6 +117,7 @@ impl Detector {
         world_from_sensor: &Isometry3<f64>,
     ) -> Result<&Segmentation, Error> {
         self.segmenter.segment(points, world_from_sensor)?;
+        self.make_room(points.len());
         let (scan, ground) = self.segmenter.last();
         self.result.is_planar = is_planar(points);
         self.result.sensor_height = ground.sensor_height();
@@ -153,6 +155,18 @@ impl Detector {
     /// The result of the last successful [`detect`](Self::detect); empty before the first.
     pub fn segmentation(&self) -> &Segmentation {
         &self.result
+    }
+
+    /// Sizes the buffers for a busier scene than any street, so that later scans do not allocate.
+    fn make_room(&mut self, points: usize) {
+        let (columns, obstacles) = (points.min(1 << 15), points.min(1 << 10));
+        make_room(&mut self.result.heights, points);
+        make_room(&mut self.result.obstacles, obstacles);
+        make_room(&mut self.columns.list, columns);
+        make_room(&mut self.tallies, columns);
+        self.linker.make_room(columns);
+        self.view.make_room(columns);
+        self.measurer.make_room(obstacles, columns);
     }
 
     /// Gives each column its obstacle, and returns how many obstacles there are.

@@ -18,6 +18,10 @@ pub(super) struct View {
 }
 
 impl View {
+    pub(super) fn make_room(&mut self, columns: usize) {
+        self.by_sector.make_room(SECTORS, columns);
+    }
+
     pub(super) fn survey(&mut self, columns: &[Column], cells: &[u32], is_planar: bool) {
         self.by_sector.fill(SECTORS, columns.iter().map(|column| sector_of(column.cell)));
         let mut seen: [bool; SECTORS] = core::array::from_fn(|s| self.by_sector.get(s).len() > 0);

@@ -10,7 +10,7 @@ mod surface;
 pub use config::{GroundConfig, GroundMethod};
 
 use crate::{
-    Crop, Error,
+    Crop, Error, buffer,
     cloud::{CropTest, is_planar, require_supported_size},
     error::require_rigid,
     parallel,
@@ -144,8 +144,8 @@ impl GroundSegmenter {
         require_rigid("world_from_sensor", world_from_sensor)?;
         let rotation = world_from_sensor.rotation.to_rotation_matrix().into_inner().cast();
         self.scan.project(points, &rotation, &self.crop, self.level);
-        self.ground.is_ground.resize(points.len(), false);
-        self.ground.heights.resize(points.len(), 0.0);
+        buffer::resize(&mut self.ground.is_ground, points.len(), false);
+        buffer::resize(&mut self.ground.heights, points.len(), 0.0);
 
         if is_planar(points) {
             self.ground.sensor_height = None;

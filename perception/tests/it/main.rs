@@ -1,7 +1,10 @@
 //! Tests of the LiDAR side of the crate, through its public API.
 
 mod bad_input;
+mod cloud;
 mod cluster;
 mod ground;
 mod obstacles;
+mod odometry;
+mod resources;
 mod scene;

@@ -83,6 +83,18 @@ impl Scene {
         Self { ramp: (0.0, 0.0), blocks: blocks.into_iter().collect() }
     }
 
+    /// A street along x from -40 m to `length`, with uneven houses and parked cars on both sides.
+    pub(crate) fn street(length: f64) -> Self {
+        let plots = (0..).map(|i| (f64::from(i), f64::from(i) * 6.5 - 40.0));
+        Self::level(plots.take_while(|&(_, x)| x < length).flat_map(|(i, x)| {
+            let (side, wobble) = (1.0 - 2.0 * (i % 2.0), (i * 2.4).sin());
+            let size = [8.0 + 2.0 * wobble, 8.0];
+            let house =
+                Block::new([x, side * (14.0 + 2.0 * wobble)], 0.1 * wobble, size, [0.0, 7.0]);
+            [house, Block::car([x + 2.0 * wobble, side * 6.5], 0.05 * wobble)]
+        }))
+    }
+
     pub(crate) fn scan(&self, lidar: Lidar, world_from_sensor: &Isometry3<f64>) -> Scan {
         self.scan_moving(lidar, |_| *world_from_sensor)
     }

@@ -1,0 +1,297 @@
+//! Poses from the scans themselves.
+
+mod align;
+mod config;
+mod constraint;
+mod map;
+mod registration;
+mod scale;
+mod search;
+mod surfel;
+mod sweep;
+
+pub use config::OdometryConfig;
+pub use registration::{Fit, Registration};
+
+use crate::{
+    Motion,
+    cloud::{CropTest, is_planar, require_point_times, require_supported_size},
+    error::{Error, require, require_rigid},
+};
+use align::Aligner;
+use alloc::vec::Vec;
+use constraint::keep_constrained;
+use map::Map;
+use nalgebra::{Isometry3, Point3, Vector3, Vector6};
+use sweep::Sweep;
+
+/// A scan that thins to fewer points than this says nothing.
+const MIN_POINTS: usize = 10;
+/// A scan with less overlap than this is lost.
+const MIN_OVERLAP: f64 = 0.1;
+/// Scans closer in time than this have no usable interval, s.
+const MIN_DT: f64 = 1e-4;
+/// A prediction covers at most this many times the last step, however long the pause.
+const MAX_STEPS_AHEAD: f64 = 10.0;
+
+/// A scan joins the map if the sensor has moved a voxel or turned this far since the last did, rad.
+const KEYFRAME_TURN: f64 = 0.05;
+/// So do this many scans at the start, to fill in a sparse map.
+const FIRST_KEYFRAMES: u32 = 3;
+/// And so does a scan with less than this share of the usual overlap.
+const CHANGED_SCENE: f64 = 0.7;
+
+/// Estimates a LiDAR's path by registering each scan to a map of the scans before it.
+///
+/// The map holds a small plane for each voxel whose points are flat, at five voxel sizes. A scan
+/// starts where steady motion would put it, and is moved to minimise its points' distances from
+/// those planes, under a weight that ignores traffic. When it fits badly, and for the second scan,
+/// starts up to seven voxels (3.5 m outdoors) or 30° (60° in 2D) away are tried too, so the sensor may be moving already.
+///
+/// This is odometry, not SLAM: the map forgets what is out of sight, no loop is closed, and the
+/// pose drifts. Check [`Registration::fit`] before acting on a pose. Memory is allocated only while
+/// the map grows to hold the last few dozen scans.
+///
+/// ```
+/// use clearway_perception::{Fit, Odometry, OdometryConfig};
+/// use nalgebra::Point3;
+///
+/// // A 2D scan of a room of 10 m by 6 m, from `x` metres past its middle.
+/// let scan = |x: f32| -> Vec<Point3<f32>> {
+///     let hit = |(sin, cos): (f32, f32)| {
+///         let range = ((5.0_f32.copysign(cos) - x) / cos).min(3.0 / sin.abs());
+///         Point3::new(range * cos, range * sin, 0.0)
+///     };
+///     (0..720).map(|beam| hit((beam as f32 / 2.0).to_radians().sin_cos())).collect()
+/// };
+///
+/// let mut odometry = Odometry::new(OdometryConfig::default())?;
+/// odometry.register(&scan(0.0), None, 0.0)?;
+/// let second = odometry.register(&scan(0.2), None, 0.1)?;
+/// assert_eq!(second.fit, Fit::Constrained);
+/// assert!((second.world_from_sensor.translation.x - 0.2).abs() < 0.005);
+/// assert!((second.motion.velocity.x - 2.0).abs() < 0.05);
+/// # Ok::<(), clearway_perception::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Odometry {
+    resolution: Option<f64>,
+    crop: CropTest,
+    world_from_map: Isometry3<f64>,
+    path: Path,
+    map: Map,
+    sweep: Sweep,
+    /// The first scan, kept until its motion is known.
+    first_sweep: Sweep,
+    points: Vec<Vector3<f64>>,
+    aligner: Aligner,
+}
+
+/// What is known of the path so far, in the map's frame.
+#[derive(Clone, Copy, Debug, Default)]
+struct Path {
+    /// The last scan's own time, and the middle of its sweep.
+    times: Option<(f64, f64)>,
+    /// The pose at that middle.
+    pose: Isometry3<f64>,
+    /// The step that led there, and how long it took.
+    step: Isometry3<f64>,
+    dt: f64,
+    keyframe: Isometry3<f64>,
+    /// What recent scans had in common with the map. `None` until a motion has been measured.
+    usual_overlap: Option<f64>,
+    was_lost: bool,
+}
+
+impl Path {
+    fn motion(&self) -> Motion {
+        if self.dt < MIN_DT { Motion::default() } else { Motion::of_step(&self.step, self.dt) }
+    }
+
+    fn predict(&self, dt: f64) -> Isometry3<f64> {
+        let steps =
+            if dt.min(self.dt) < MIN_DT { 1.0 } else { (dt / self.dt).min(MAX_STEPS_AHEAD) };
+        self.pose * Motion::of_step(&self.step, 1.0).after(steps)
+    }
+
+    /// The path continued to `pose`, `dt` later.
+    fn to(self, mut pose: Isometry3<f64>, dt: f64) -> Self {
+        pose.rotation.renormalize_fast();
+        Self { pose, step: self.pose.inv_mul(&pose), dt, ..self }
+    }
+}
+
+impl Odometry {
+    /// Odometry whose world frame is the sensor's frame at the first scan.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] if a setting is outside its range.
+    pub fn new(config: OdometryConfig) -> Result<Self, Error> {
+        require("resolution", config.resolution.unwrap_or(1.0), 0.02..=5.0, "from 0.02 to 5 m")?;
+        Ok(Self {
+            resolution: config.resolution,
+            crop: CropTest::new(&config.crop)?,
+            world_from_map: Isometry3::identity(),
+            path: Path::default(),
+            map: Map::default(),
+            sweep: Sweep::default(),
+            first_sweep: Sweep::default(),
+            points: Vec::new(),
+            aligner: Aligner::default(),
+        })
+    }
+
+    /// Forgets every scan. The next one is the first again, and has the given pose.
+    ///
+    /// # Errors
+    /// [`Error::InvalidPose`].
+    pub fn restart(&mut self, world_from_sensor: &Isometry3<f64>) -> Result<(), Error> {
+        require_rigid("world_from_sensor", world_from_sensor)?;
+        (self.world_from_map, self.path) = (*world_from_sensor, Path::default());
+        self.map.reset(1.0, false);
+        Ok(())
+    }
+
+    /// Finds the pose of the next scan, whose `points` are in the sensor frame.
+    ///
+    /// With `point_times`, in seconds after `time`, the scan is corrected for its own motion.
+    /// A cloud whose z are all zero is a 2D scan, and moves only in its plane. Scans may share a
+    /// `time`, as in a log with no clock: they are then taken as evenly spaced, with no motion
+    /// reported. A scan with too few usable points is [`Fit::Lost`], not an error.
+    ///
+    /// # Errors
+    /// [`Error::TimeWentBackwards`], [`Error::PointTimesMismatch`], [`Error::TooManyPoints`], or
+    /// [`Error::InvalidParameter`] if `time` is not finite or a point's time is over 10 s from it.
+    pub fn register(
+        &mut self,
+        points: &[Point3<f32>],
+        point_times: Option<&[f32]>,
+        time: f64,
+    ) -> Result<Registration, Error> {
+        self.check(points, point_times, time)?;
+        let is_planar = is_planar(points);
+        let has_map = !self.map.is_empty() && self.map.is_planar == is_planar;
+        let resolution = self.resolution.unwrap_or_else(|| {
+            scale::resolution_for(
+                points,
+                &self.crop,
+                is_planar,
+                has_map.then(|| self.map.resolution()),
+            )
+        });
+        if has_map {
+            self.map.rescale(resolution);
+        }
+        self.sweep.load(points, point_times, &self.crop, resolution, is_planar);
+        let middle = time + self.sweep.middle;
+        let dt = self.path.times.map_or(0.0, |(_, previous)| middle - previous);
+        let predicted = self.path.predict(dt);
+
+        let is_usable = self.sweep.len() >= MIN_POINTS;
+        let can_match = is_usable && has_map;
+        let measured = if can_match { self.measure(&predicted, dt) } else { None };
+        let fit = match measured {
+            Some((_, None)) => Fit::Constrained,
+            Some((_, Some(_))) => Fit::Unconstrained,
+            None if is_usable && self.map.is_empty() => Fit::First,
+            None => Fit::Lost,
+        };
+        match measured {
+            Some((pose, _)) => self.advance(pose, dt),
+            None => self.path.pose = predicted,
+        }
+        // One bad scan is skipped, unless the map has never matched, as when it is a part of a turn.
+        let is_map_useless = self.path.was_lost || self.path.usual_overlap.is_none();
+        if fit == Fit::First || (fit == Fit::Lost && is_usable && is_map_useless) {
+            self.map.reset(resolution, is_planar);
+            self.add_keyframe();
+            self.first_sweep.clone_from(&self.sweep);
+        }
+        (self.path.times, self.path.was_lost) = (Some((time, middle)), fit == Fit::Lost);
+
+        let motion = self.path.motion();
+        let sensor_from_map = self.path.pose.rotation.inverse();
+        Ok(Registration {
+            world_from_sensor: self.world_from_map
+                * self.path.pose
+                * motion.after(-self.sweep.middle),
+            motion,
+            fit,
+            unconstrained: measured.and_then(|(_, weakest)| weakest).map(|weakest| {
+                let part = |first| sensor_from_map * weakest.fixed_rows::<3>(first).into_owned();
+                Motion::new(part(0), part(3))
+            }),
+            overlap: if can_match { self.aligner.overlap() } else { 0.0 },
+        })
+    }
+
+    fn check(
+        &self,
+        points: &[Point3<f32>],
+        point_times: Option<&[f32]>,
+        time: f64,
+    ) -> Result<(), Error> {
+        require_supported_size(points)?;
+        require("time", time, .., "finite")?;
+        if let Some(times) = point_times {
+            require_point_times(points, times)?;
+            let stray = times.iter().find(|time| time.is_finite() && time.abs() > 10.0);
+            let stray = stray.map_or(0.0, |&time| time.into());
+            require("a point's time", stray, -10.0..=10.0, "within 10 s of the scan's time")?;
+        }
+        match self.path.times {
+            Some((previous, _)) if time < previous => {
+                Err(Error::TimeWentBackwards { time, previous })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The pose of the loaded sweep and its least constrained motion, or `None` if it is lost.
+    fn measure(
+        &mut self,
+        predicted: &Isometry3<f64>,
+        dt: f64,
+    ) -> Option<(Isometry3<f64>, Option<Vector6<f64>>)> {
+        let Self { path, map, sweep, points, aligner, .. } = self;
+        sweep.corrected(&path.motion(), points);
+        let mut pose =
+            search::best_pose(aligner, map, points, [&path.pose, predicted], path.usual_overlap);
+        if aligner.overlap() < MIN_OVERLAP {
+            return None;
+        }
+        if sweep.is_timed {
+            // The motion just measured corrects the sweep better than the predicted one did.
+            let measured = keep_constrained(&aligner.pairs, &pose, predicted, map.is_planar).0;
+            let motion = path.to(measured, dt).motion();
+            if path.usual_overlap.is_none() {
+                map.reset(map.resolution(), map.is_planar);
+                self.first_sweep.add_to(map, &motion, &path.keyframe, points);
+                self.world_from_map *= motion.after(self.first_sweep.middle);
+            }
+            sweep.corrected(&motion, points);
+            pose = aligner.align(map, points, measured, &[search::FINAL]);
+        }
+        (!aligner.pairs.is_empty())
+            .then(|| keep_constrained(&aligner.pairs, &pose, predicted, map.is_planar))
+    }
+
+    fn advance(&mut self, pose: Isometry3<f64>, dt: f64) {
+        self.path = self.path.to(pose, dt);
+        let overlap = self.aligner.upright_overlap();
+        let usual = self.path.usual_overlap.unwrap_or(overlap);
+        self.path.usual_overlap = Some(usual + 0.3 * (overlap - usual));
+        // At rest the map stays as it is, so that the pose cannot creep.
+        let since = self.path.keyframe.inv_mul(&pose);
+        let has_moved = since.translation.vector.norm() > self.map.resolution()
+            || since.rotation.angle() > KEYFRAME_TURN;
+        if has_moved || self.map.keyframes() < FIRST_KEYFRAMES || overlap < CHANGED_SCENE * usual {
+            self.add_keyframe();
+        }
+    }
+
+    fn add_keyframe(&mut self) {
+        self.sweep.add_to(&mut self.map, &self.path.motion(), &self.path.pose, &mut self.points);
+        self.path.keyframe = self.path.pose;
+    }
+}
