@@ -5,3 +5,6 @@ mod lidar;
 
 pub use body::Body;
 pub use lidar::{Lidar, LidarConfig};
+
+mod street;
+pub use street::Street;
