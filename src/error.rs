@@ -22,6 +22,40 @@ pub enum Error {
         /// The cause, after its line and column if it has a place.
         message: String,
     },
+    /// A scan is too much older than one already taken in.
+    #[error("the scan at {time} s comes after one at {latest} s")]
+    #[non_exhaustive]
+    LateScan {
+        /// The scan's time, s.
+        time: f64,
+        /// The time of the newest scan before it, s.
+        latest: f64,
+    },
+    /// A second scanner cannot be placed, since its scan has neither a pose nor a mounting.
+    #[error("scanner {scanner} has no pose and no mounting, so it cannot join the others")]
+    #[non_exhaustive]
+    UnplacedScanner {
+        /// Which one.
+        scanner: usize,
+    },
+    /// Ground removal, clustering or odometry refused a setting or an input.
+    #[error(transparent)]
+    Perception(#[from] clearway_perception::Error),
+    /// The occupancy grid refused a setting or an input.
+    #[error(transparent)]
+    Occgrid(#[from] clearway_occgrid::Error),
+    /// The evidential grid refused a setting or an input.
+    #[error(transparent)]
+    Evidential(#[from] clearway_evidential::Error),
+    /// The tracker refused a setting or an input.
+    #[error(transparent)]
+    Tracking(#[from] clearway_tracking::Error),
+    /// The risk map refused a setting or an input.
+    #[error(transparent)]
+    Riskmap(#[from] clearway_riskmap::Error),
+    /// The planner refused a setting or an input.
+    #[error(transparent)]
+    Tentacles(#[from] clearway_tentacles::Error),
 }
 
 pub(crate) fn require(

@@ -3,11 +3,13 @@
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod error;
+pub mod pipeline;
 pub mod report;
 pub mod settings;
 pub mod sim;
 
 pub use error::Error;
+pub use pipeline::{Pipeline, PipelineConfig};
 
 pub use clearway_evidential as evidential;
 pub use clearway_occgrid as occgrid;

@@ -64,7 +64,7 @@ impl Settings {
 
 /// A text file, in whichever encoding it marks.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
-    std::fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))
+    Ok(clearway::sensors::text::read(path)?)
 }
 
 /// A bar on a terminal and nothing elsewhere. It counts without an end if `length` is unknown.

@@ -1,0 +1,98 @@
+//! Everything that a run writes or shows.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clearway::Pipeline;
+use clearway::pipeline::Step;
+use clearway::report::Report;
+use clearway::sensors::{Scan, Source};
+
+use crate::common::OutputFile;
+use crate::map::WholeMap;
+use crate::summary::Summary;
+use crate::{Arguments, frames};
+
+pub(crate) struct Outputs {
+    folder: PathBuf,
+    frames: OutputFile,
+    report: Report,
+    map: WholeMap,
+    summary: Summary,
+}
+
+impl Outputs {
+    pub(crate) fn new(
+        arguments: &Arguments,
+        pipeline: &Pipeline,
+        source: &dyn Source,
+        first: &Scan,
+    ) -> Result<Self> {
+        let name = arguments.source.as_ref().and_then(|path| path.file_name());
+        let title = name.map_or_else(|| source.description(), |name| name.display().to_string());
+        let mut report = Report::new(&title);
+        if let Some(address) = &arguments.serve {
+            let served = match address.parse::<u16>() {
+                Ok(port) => report.serve(("127.0.0.1", port)),
+                Err(_) => report.serve(address),
+            };
+            let served = served.with_context(|| format!("cannot serve at {address}"))?;
+            println!("Live at http://{served}/");
+        }
+        Ok(Self {
+            folder: arguments.out.clone(),
+            frames: OutputFile::create(arguments.out.join("frames.jsonl"))?,
+            report,
+            map: WholeMap::default(),
+            summary: Summary::new(pipeline, arguments.preset.resolve(first)),
+        })
+    }
+
+    pub(crate) fn step(&mut self, pipeline: &Pipeline, scan: &Scan, step: &Step) -> Result<()> {
+        frames::write(&mut self.frames, pipeline, step, scan.points().len())?;
+        step.plot(&mut self.report);
+        self.report.record(step.time, |frame| pipeline.draw(frame));
+        self.summary.add(pipeline, scan, step);
+        self.map.add(pipeline, step)
+    }
+
+    /// Records the order to brake, `elapsed` seconds after the `last` scan.
+    pub(crate) fn silence(&mut self, pipeline: &Pipeline, last: &Step, elapsed: f64) -> Result<()> {
+        let mut step = *last;
+        step.time += elapsed;
+        step.command = pipeline.stale_input();
+        step.timings = Default::default();
+        frames::write(&mut self.frames, pipeline, &step, 0)?;
+        step.plot(&mut self.report);
+        self.report.record(step.time, |frame| {
+            pipeline.draw(frame);
+            step.command.draw(frame);
+        });
+        Ok(())
+    }
+
+    /// What the user has not been warned of yet. The report keeps a copy.
+    pub(crate) fn warnings(&mut self, source: &mut dyn Source) -> Vec<String> {
+        let mut warnings = source.take_warnings();
+        warnings.append(&mut self.summary.warnings);
+        warnings.iter().for_each(|warning| self.report.note("warning", warning));
+        warnings
+    }
+
+    /// Writes the files and prints the summary. A live page lasts as long as the returned report.
+    pub(crate) fn finish(mut self, source: &dyn Source) -> Result<Report> {
+        if self.summary.scans() == 0 {
+            return Ok(self.report);
+        }
+        let lines = self.summary.lines(source);
+        lines.iter().for_each(|(name, text)| self.report.note(name, text));
+        let page = self.folder.join("report.html");
+        self.frames.finish()?;
+        self.report.save(&page).with_context(|| format!("cannot write {}", page.display()))?;
+        self.map.save(&self.folder.join("map.yaml"))?;
+        self.report.end_live();
+        lines.iter().for_each(|(name, text)| println!("{name:<8} {text}"));
+        println!("Open {}. Beside it are frames.jsonl, map.yaml and map.pgm.", page.display());
+        Ok(self.report)
+    }
+}

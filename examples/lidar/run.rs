@@ -1,0 +1,102 @@
+//! The loop: read a scan, step, write.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail};
+use clearway::Pipeline;
+use clearway::sensors::Scan;
+
+use crate::outputs::Outputs;
+use crate::{Arguments, common};
+
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
+/// A sensor that has not been heard at all for this long is not going to be.
+const FIRST_SCAN_PATIENCE: Duration = Duration::from_secs(10);
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+pub(crate) fn run(arguments: &Arguments) -> Result<()> {
+    let mut source = arguments.open()?;
+    let mut scan = Scan::new();
+    ctrlc::set_handler(|| {
+        // A second Ctrl-C does not wait for the files.
+        if INTERRUPTED.swap(true, Relaxed) {
+            std::process::exit(130);
+        }
+    })?;
+    if !arguments.settings.print_config {
+        // Bad settings are refused before waiting for a sensor.
+        arguments.config(&scan)?;
+    }
+
+    let waiting = Instant::now();
+    loop {
+        match source.read(&mut scan) {
+            Ok(true) => break,
+            Ok(false) => bail!("the source holds no scan"),
+            Err(error) if !error.is_timeout() || INTERRUPTED.load(Relaxed) => bail!(error),
+            Err(error) if waiting.elapsed() > FIRST_SCAN_PATIENCE => {
+                let seconds = FIRST_SCAN_PATIENCE.as_secs();
+                return Err(error).context(format!("nothing was heard in {seconds} s"));
+            }
+            Err(_) => {}
+        }
+    }
+    let Some(config) = arguments.config(&scan)? else { return Ok(()) };
+    let mut pipeline = Pipeline::new(config)?;
+    let mut outputs = Outputs::new(arguments, &pipeline, &*source, &scan)?;
+
+    let limit = arguments.frames.unwrap_or(u64::MAX);
+    let progress = common::progress(source.len_hint().map(|count| count.min(limit)), "scans");
+    let warn = |warning: &str| progress.suspend(|| eprintln!("warning: {warning}"));
+    let paced = arguments.serve.is_some() && !source.is_live();
+    let mut each_scan = || -> Result<()> {
+        for count in 1.. {
+            let began = Instant::now();
+            let step = pipeline.step(&scan).with_context(|| format!("scan {}", count - 1))?;
+            outputs.step(&pipeline, &scan, &step)?;
+            progress.set_message(step.command.to_string());
+            progress.inc(1);
+            outputs.warnings(&mut *source).iter().for_each(|warning| warn(warning));
+            let (mut read, mut silent) = (false, false);
+            while !read {
+                if count == limit || INTERRUPTED.load(Relaxed) {
+                    return Ok(());
+                }
+                match source.read(&mut scan) {
+                    Ok(true) => read = true,
+                    Ok(false) => return Ok(()),
+                    Err(error) if error.is_timeout() => {
+                        if !std::mem::replace(&mut silent, true) {
+                            warn(&format!("{error}; {}", pipeline.stale_input()));
+                        }
+                        outputs.silence(&pipeline, &step, began.elapsed().as_secs_f64())?;
+                    }
+                    Err(error) => return Err(error.into()),
+                }
+            }
+            if paced {
+                let period = Duration::from_secs_f64((scan.time - step.time).clamp(0.0, 1.0));
+                std::thread::sleep(period.saturating_sub(began.elapsed()));
+            }
+        }
+        Ok(())
+    };
+    let outcome = each_scan();
+
+    // Whatever ended the run, the motor stops and what was seen is kept.
+    let stopped = source.stop();
+    outputs.warnings(&mut *source).iter().for_each(|warning| warn(warning));
+    progress.finish_and_clear();
+    let _still_serving = outputs.finish(&*source)?;
+    outcome?;
+    stopped?;
+    if arguments.serve.is_some() && !INTERRUPTED.load(Relaxed) {
+        println!("The replay is still being served. Ctrl-C ends it.");
+        while !INTERRUPTED.load(Relaxed) {
+            std::thread::sleep(POLL_INTERVAL);
+        }
+    }
+    Ok(())
+}

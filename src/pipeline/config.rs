@@ -1,0 +1,128 @@
+//! The settings of every stage.
+
+use clearway_evidential::EvidentialGridConfig;
+use clearway_occgrid::{CloudConfig, LaserConfig, OccupancyConfig};
+use clearway_perception::{DetectorConfig, OdometryConfig};
+use clearway_riskmap::RiskConfig;
+use clearway_tentacles::PlannerConfig;
+use clearway_tracking::TrackerConfig;
+use nalgebra::{Isometry3, Translation3, UnitQuaternion};
+use serde::{Deserialize, Serialize};
+
+/// Settings of a [`Pipeline`](super::Pipeline). The defaults suit a car in town.
+///
+/// The vehicle's size and limits are in [`planner`](Self::planner), and every stage uses them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct PipelineConfig {
+    /// The side of the square grids around the vehicle, m. Default 80.
+    pub grid_size: f64,
+    /// The side of their cells, m. Default 0.2.
+    pub resolution: f64,
+    /// Whether to use the poses that scans carry. If not, they are estimated. Default true.
+    pub use_poses: bool,
+    /// Returns within this distance of the footprint are taken to be the vehicle's own mirrors and
+    /// bumpers, m. Default 0.3.
+    pub own_vehicle_margin: f64,
+    /// Returns within this distance of the vehicle's sides are dropped too if they are over 0.4 m
+    /// below the sensor, m. Beams that glance off a roof or a window put ghosts there, but a low
+    /// obstacle alongside is hidden with them: use 0 if the sensor has none. Default 0.9.
+    pub reflection_margin: f64,
+    /// How far the centre of the footprint is ahead of the base frame that a scan's
+    /// `vehicle_from_sensor` refers to, such as a `base_link` on the rear axle, m. Default 0.
+    pub center_offset: f64,
+    /// Where the first scanner sits, overruling its scans. With neither, it is level at the centre.
+    pub mounting: Option<Mounting>,
+    /// Estimating poses.
+    pub odometry: OdometryConfig,
+    /// Ground removal and clustering.
+    pub detector: DetectorConfig,
+    /// What a 3D scan says about the cells.
+    pub cloud: CloudConfig,
+    /// What a 2D scan says about the cells.
+    pub laser: LaserConfig,
+    /// The log-odds grid.
+    pub occupancy: OccupancyConfig,
+    /// The evidential grid.
+    pub evidence: EvidentialGridConfig,
+    /// The tracker.
+    pub tracker: TrackerConfig,
+    /// Prediction and the risk map.
+    pub risk: RiskConfig,
+    /// The vehicle and its tentacles.
+    pub planner: PlannerConfig,
+}
+
+impl Default for PipelineConfig {
+    fn default() -> Self {
+        Self {
+            grid_size: 80.0,
+            resolution: 0.2,
+            use_poses: true,
+            own_vehicle_margin: 0.3,
+            reflection_margin: 0.9,
+            center_offset: 0.0,
+            mounting: None,
+            odometry: OdometryConfig::default(),
+            detector: DetectorConfig::default(),
+            cloud: CloudConfig::default(),
+            laser: LaserConfig::default(),
+            occupancy: OccupancyConfig::default(),
+            evidence: EvidentialGridConfig::default(),
+            tracker: TrackerConfig::default(),
+            risk: RiskConfig::default(),
+            planner: PlannerConfig::default(),
+        }
+    }
+}
+
+impl PipelineConfig {
+    /// Settings for an indoor robot 0.35 m square among people: 20 m of grid at 5 cm, and 0.6 m/s.
+    pub fn small_robot() -> Self {
+        let planner = PlannerConfig::small_robot();
+        let mut config = Self { grid_size: 20.0, resolution: 0.05, planner, ..Self::default() };
+        (config.own_vehicle_margin, config.reflection_margin) = (0.0, 0.0);
+        config.detector.clearance = 1.5;
+        // Wide enough to join a walker's two legs.
+        config.detector.cluster.tolerance = 0.35;
+        config.cloud.max_height = config.detector.clearance;
+        config.cloud.max_clearing_height = 0.2;
+        config.tracker.initial_speed_std = 1.5;
+        config.tracker.min_moving_speed = 0.3;
+        config.tracker.max_stopped_speed = 0.15;
+        config.tracker.min_moving_distance = 0.3;
+        config.risk.resolution = 0.05;
+        config.risk.size = [12.0; 2];
+        config
+    }
+}
+
+/// A sensor's place on the vehicle, from the centre of the footprint: x forward, y left, z up.
+///
+/// The angles are applied as in ROS: roll, then pitch, then yaw, about the vehicle's axes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Mounting {
+    /// Forward, m.
+    pub x: f64,
+    /// To the left, m.
+    pub y: f64,
+    /// Up, m. It can stay 0, since the ground is found from the points.
+    pub z: f64,
+    /// About x, rad; π for a scanner that hangs upside down.
+    pub roll: f64,
+    /// About y, rad; positive looks down.
+    pub pitch: f64,
+    /// About z, rad; positive looks left.
+    pub yaw: f64,
+}
+
+impl Mounting {
+    /// The same as a transform.
+    pub fn vehicle_from_sensor(&self) -> Isometry3<f64> {
+        let rotation = UnitQuaternion::from_euler_angles(self.roll, self.pitch, self.yaw);
+        Isometry3::from_parts(Translation3::new(self.x, self.y, self.z), rotation)
+    }
+}

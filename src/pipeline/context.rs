@@ -1,0 +1,64 @@
+//! What a caller may know beyond the scan.
+
+use std::fmt;
+
+use clearway_perception::{Class, Segmentation};
+use clearway_tentacles::{Obstacle, ReferencePath, Road};
+use nalgebra::Point3;
+
+use crate::Error;
+use crate::error::require;
+
+/// Everything optional about a step. Start from the default and set what you know.
+#[derive(Default)]
+#[non_exhaustive]
+pub struct Context<'a> {
+    /// Forward speed from the wheels, m/s, within ±200. `None`: from the change of pose, which is
+    /// zero for the first scan.
+    pub speed: Option<f64>,
+    /// The curvature being steered, 1/m, positive to the left. `None`: from the change of pose.
+    pub curvature: Option<f64>,
+    /// The speed to hold when nothing is in the way, m/s. `None`: the planner's cruise speed.
+    pub target_speed: Option<f64>,
+    /// The line to follow. `None` prefers straight ahead.
+    pub reference: Option<&'a ReferencePath>,
+    /// Where driving is allowed. `None` allows everywhere.
+    pub road: Option<&'a Road>,
+    /// Obstacles from another sensor, such as a radar, for the planner to avoid as well.
+    pub obstacles: &'a [Obstacle],
+    /// A better judge of classes than size, such as a camera.
+    pub classifier: Option<&'a mut dyn Classifier>,
+}
+
+impl Context<'_> {
+    pub(super) fn validate(&self) -> Result<(), Error> {
+        let [speed, curvature, target] =
+            [self.speed, self.curvature, self.target_speed].map(Option::unwrap_or_default);
+        require(speed.abs() <= 200.0, "speed", speed, "from -200 to 200")?;
+        require(curvature.is_finite(), "curvature", curvature, "finite")?;
+        require((0.0..=200.0).contains(&target), "target_speed", target, "from 0 to 200")
+    }
+}
+
+impl fmt::Debug for Context<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Context")
+            .field("speed", &self.speed)
+            .field("curvature", &self.curvature)
+            .field("target_speed", &self.target_speed)
+            .field("obstacles", &self.obstacles)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Names the obstacles of a scan. Each name is a vote on its track's class that outweighs size.
+pub trait Classifier {
+    /// Fills in `classes`, which comes as a `None` for each of the segmentation's obstacles.
+    /// `points` are in the sensor frame, one for each of its labels.
+    fn classify(
+        &mut self,
+        points: &[Point3<f32>],
+        segmentation: &Segmentation,
+        classes: &mut [Option<Class>],
+    );
+}

@@ -1,0 +1,136 @@
+//! The pipeline's state as a frame of a report.
+
+use clearway_perception::Label;
+use clearway_riskmap::ObjectRisk;
+use clearway_tentacles::Tentacle;
+use clearway_tracking::Track;
+
+use super::objects::world_from_track;
+use super::{Command, Pipeline, Step};
+use crate::report::{Frame, Layer, Report, Shape, Style};
+
+/// Enough to draw any tentacle as a smooth line.
+const POINTS_PER_TENTACLE: usize = 16;
+
+impl Pipeline {
+    /// Draws the last step: points, both grids, tracks, prediction, risk, tentacles and the
+    /// vehicle. Before the first step it draws nothing.
+    pub fn draw(&self, frame: &mut Frame) {
+        let Some(step) = &self.last else { return };
+        self.draw_grids(frame);
+        let labels = self.segmentation().labels();
+        let blocking = self.points().iter().zip(labels).filter(|(_, label)| Label::blocks(**label));
+        frame.points(blocking.map(|(point, _)| step.world_from_sensor * point.cast::<f64>()));
+        for (track, risk) in self.tracks().zip(&self.risk().risk().objects) {
+            frame.shape(Layer::Tracks, track_shape(track, risk));
+        }
+        if let Some(plan) = self.plan() {
+            for (index, tentacle) in plan.tentacles.iter().enumerate() {
+                frame
+                    .shape(Layer::Tentacles, tentacle_shape(tentacle, index, index == plan.chosen));
+            }
+        }
+        let vehicle = &self.config.planner.vehicle;
+        let body = Shape::rectangle(&step.world_from_vehicle, vehicle.length, vehicle.width)
+            .named("vehicle", "")
+            .number("x, m", step.world_from_vehicle.translation.x)
+            .number("y, m", step.world_from_vehicle.translation.y)
+            .number("yaw, rad", step.world_from_vehicle.rotation.angle())
+            .number("speed, m/s", step.velocity.x)
+            .text("pose", &format!("{:?}", step.pose_source).to_lowercase());
+        frame.shape(Layer::Vehicle, body);
+        step.command.draw(frame);
+    }
+
+    fn draw_grids(&self, frame: &mut Frame) {
+        let occupancy = self.occupancy().probabilities();
+        let prior = self.config.occupancy.prior as f32;
+        frame.grid(Layer::Occupancy, occupancy.geometry(), |cell| {
+            occupancy.get(cell).copied().filter(|&probability| probability != prior)
+        });
+        let masses = self.evidence().masses();
+        frame.evidence(masses.geometry(), |cell| {
+            masses
+                .get(cell)
+                .map_or_else(Default::default, |m| (m.free(), m.occupied(), m.conflict()))
+        });
+        let (predicted, risk) = (self.risk().temporal_occupancy_map(), self.risk().risk_map());
+        frame.grid(Layer::Prediction, predicted.geometry(), |cell| predicted.get(cell).copied());
+        frame.grid(Layer::Risk, risk.geometry(), |cell| risk.get(cell).copied());
+    }
+}
+
+impl Step {
+    /// Adds this step to the report's plots of risk, speed and stage time.
+    pub fn plot(&self, report: &mut Report) {
+        report.plot("Risk", "of a collision", self.time, self.risk);
+        report.plot("Speed, m/s", "actual", self.time, self.velocity.x);
+        report.plot("Speed, m/s", "command", self.time, self.command.speed);
+        for (stage, duration) in self.timings.stages() {
+            report.plot("Time, ms", stage, self.time, duration.as_secs_f64() * 1e3);
+        }
+    }
+}
+
+impl Command {
+    /// Shows this command at the top of the page.
+    pub fn draw(&self, frame: &mut Frame) {
+        match self.brake {
+            Some(_) => frame.alarm(&self.to_string()),
+            None => frame.status(&self.to_string()),
+        }
+    }
+}
+
+fn track_shape(track: &Track, risk: &ObjectRisk) -> Shape {
+    let class = format!("{:?}", track.class).to_lowercase();
+    Shape::rectangle(&world_from_track(track), track.length, track.width)
+        .named(&class, track.id)
+        .styled(if track.moving { Style::Highlight } else { Style::Normal })
+        .moving(track.velocity.push(0.0))
+        .number("x, m", track.position.x)
+        .number("y, m", track.position.y)
+        .number("vx, m/s", track.velocity.x)
+        .number("vy, m/s", track.velocity.y)
+        .number("speed, m/s", track.velocity.norm())
+        .number("length, m", track.length)
+        .number("width, m", track.width)
+        .number("yaw, rad", track.yaw)
+        .text("moving", if track.moving { "yes" } else { "no" })
+        .number("risk", risk.probability)
+}
+
+fn tentacle_shape(tentacle: &Tentacle, index: usize, chosen: bool) -> Shape {
+    let count = tentacle.points().len();
+    let stride = count.div_ceil(POINTS_PER_TENTACLE).max(1);
+    // A blocked tentacle is drawn as far as the vehicle could get.
+    let reach = tentacle.blocked_at.unwrap_or(f64::INFINITY);
+    let last = tentacle.points().take_while(|point| point.distance <= reach).count().max(2) - 1;
+    let points = tentacle.points().enumerate().take(last + 1);
+    let kept = points.filter(|(i, _)| i % stride == 0 || *i == last);
+    let style = match (chosen, tentacle.navigable) {
+        (true, _) => Style::Highlight,
+        (false, true) => Style::Normal,
+        (false, false) => Style::Alarm,
+    };
+    let reward = &tentacle.reward;
+    let shape =
+        Shape::line(kept.map(|(_, point)| point.world_from_vehicle.translation.vector.into()))
+            .named("tentacle", index)
+            .styled(style)
+            .text("navigable", if tentacle.navigable { "yes" } else { "no" })
+            .number("speed, m/s", tentacle.speed)
+            .text("speed set by", &format!("{:?}", tentacle.speed_limit))
+            .number("reward", reward.total())
+            .number("for the route", reward.reference)
+            .number("for occupancy", reward.occupancy)
+            .number("for overtaking", reward.overtaking)
+            .number("for speed", reward.speed)
+            .number("for clearance", reward.clearance)
+            .number("for traffic", reward.traffic)
+            .number("for predicted risk", reward.timed_cost);
+    match tentacle.blocked_at {
+        Some(distance) => shape.number("blocked after, m", distance),
+        None => shape,
+    }
+}

@@ -1,0 +1,103 @@
+//! The two rolling grids, fed by one ray casting.
+
+use clearway_evidential::EvidentialGrid;
+use clearway_occgrid::{
+    CloudConfig, GridGeometry, GridSize, Ground, LaserConfig, Observation, OccupancyGrid, PointKind,
+};
+use clearway_perception::{Label, Segmentation};
+use clearway_sensors::Scan;
+use nalgebra::{Point2, Point3};
+
+use super::PipelineConfig;
+use super::locating::Place;
+use crate::Error;
+use crate::error::{require, require_positive};
+
+const MAX_CELLS_ACROSS: f64 = 4096.0;
+
+#[derive(Debug)]
+pub(super) struct Mapping {
+    pub(super) observation: Observation,
+    pub(super) occupancy: OccupancyGrid,
+    pub(super) evidence: EvidentialGrid,
+    /// The time of the last scan that saw anything. A covered sensor still sends scans.
+    pub(super) seen_at: Option<f64>,
+    cloud: CloudConfig,
+    laser: LaserConfig,
+    kinds: Vec<PointKind>,
+}
+
+impl Mapping {
+    pub(super) fn new(config: &PipelineConfig) -> Result<Self, Error> {
+        require_positive("resolution", config.resolution)?;
+        let cells = (config.grid_size / config.resolution).round();
+        let fits = (2.0..=MAX_CELLS_ACROSS).contains(&cells);
+        require(fits, "grid_size", config.grid_size, "from 2 to 4096 times the resolution")?;
+        config.cloud.validate()?;
+        config.laser.validate()?;
+        let size = GridSize::new(cells as usize, cells as usize);
+        let geometry = GridGeometry::centered(config.resolution, size, Point2::origin())?;
+        Ok(Self {
+            observation: Observation::new(geometry),
+            occupancy: OccupancyGrid::new(geometry, config.occupancy.clone())?,
+            evidence: EvidentialGrid::new(geometry, config.evidence.clone())?,
+            seen_at: None,
+            cloud: config.cloud.clone(),
+            laser: config.laser.clone(),
+            kinds: Vec::new(),
+        })
+    }
+
+    pub(super) fn update(
+        &mut self,
+        scan: &Scan,
+        points: &[Point3<f32>],
+        segmentation: &Segmentation,
+        place: &Place,
+    ) -> Result<(), Error> {
+        self.occupancy.recenter(place.world_from_vehicle.translation.vector.into())?;
+        self.observation.reset(*self.occupancy.geometry());
+        let (labels, world_from_sensor) = (segmentation.labels(), &place.world_from_sensor);
+        if scan.planar || segmentation.is_planar() {
+            let mut laser = self.laser.clone();
+            laser.no_echo_range = laser.no_echo_range.min(scan.max_range.max(0.0).into());
+            self.observation.add_planar_points(
+                points,
+                scan.no_echo(),
+                world_from_sensor,
+                &laser,
+            )?;
+        } else {
+            self.kinds.clear();
+            self.kinds.extend(labels.iter().map(|&label| kind(label)));
+            let ground = Ground::Labeled(&self.kinds);
+            self.observation.add_cloud(points, ground, world_from_sensor, &self.cloud)?;
+        }
+        self.occupancy.apply(&self.observation)?;
+        self.evidence.update(&self.observation, place.time)?;
+        if labels.iter().any(|&label| label != Label::Ignored) || !scan.no_echo().is_empty() {
+            self.seen_at = Some(place.time);
+        }
+        Ok(())
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.occupancy.clear();
+        self.evidence.clear();
+    }
+
+    pub(super) fn set_simd(&mut self, enabled: bool) {
+        self.observation.set_simd(enabled);
+        self.occupancy.set_simd(enabled);
+        self.evidence.set_simd(enabled);
+    }
+}
+
+fn kind(label: Label) -> PointKind {
+    match label {
+        Label::Ground => PointKind::Ground,
+        Label::Overhead => PointKind::Overhead,
+        _ if label.blocks() => PointKind::Obstacle,
+        _ => PointKind::Ignored,
+    }
+}

@@ -1,0 +1,229 @@
+//! The whole chain, one [`step`](Pipeline::step) for each scan.
+//!
+//! ```
+//! use clearway::sensors::{Scan, Source};
+//! use clearway::{Pipeline, PipelineConfig, sim::Street};
+//!
+//! let mut source = Street::new(0);
+//! let mut pipeline = Pipeline::new(PipelineConfig::default())?;
+//! let mut scan = Scan::new();
+//! for _ in 0..10 {
+//!     source.read(&mut scan)?;
+//!     println!("{}", pipeline.step(&scan)?.command);
+//! }
+//! let car_ahead = pipeline.tracks().find(|track| track.moving && track.velocity.x > 0.0).unwrap();
+//! assert!((car_ahead.velocity.x - 9.5).abs() < 0.5);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod config;
+mod context;
+mod draw;
+mod locating;
+mod mapping;
+mod objects;
+mod planning;
+mod returns;
+mod step;
+
+use std::time::Instant;
+
+use clearway_evidential::EvidentialGrid;
+use clearway_occgrid::{Observation, OccupancyGrid};
+use clearway_perception::{Detector, Segmentation};
+use clearway_riskmap::RiskAssessor;
+use clearway_sensors::Scan;
+use clearway_tentacles::Plan;
+use clearway_tracking::Track;
+use nalgebra::Point3;
+
+pub use config::{Mounting, PipelineConfig};
+pub use context::{Classifier, Context};
+pub use step::{Brake, Command, PoseSource, Step, Timings};
+
+use crate::Error;
+use crate::error::require;
+use locating::Locating;
+use mapping::Mapping;
+use objects::Objects;
+use planning::Planning;
+use returns::Returns;
+
+/// Turns each LiDAR scan into a map, tracks, a risk and a steering command.
+///
+/// Work is shared over the current rayon pool, and the results are the same on any number of
+/// threads. Once the buffers have grown to fit the busiest scan, a step allocates nothing. The
+/// clock is read only to fill in [`Step::timings`].
+#[derive(Debug)]
+pub struct Pipeline {
+    config: PipelineConfig,
+    locating: Locating,
+    returns: Returns,
+    detector: Detector,
+    mapping: Mapping,
+    objects: Objects,
+    planning: Planning,
+    last: Option<Step>,
+}
+
+impl Pipeline {
+    /// A pipeline that has seen nothing.
+    ///
+    /// # Errors
+    /// Names the first setting that is outside its range.
+    pub fn new(config: PipelineConfig) -> Result<Self, Error> {
+        Ok(Self {
+            planning: Planning::new(&config)?,
+            locating: Locating::new(&config)?,
+            returns: Returns::new(&config)?,
+            detector: Detector::new(config.detector.clone())?,
+            mapping: Mapping::new(&config)?,
+            objects: Objects::new(&config)?,
+            last: None,
+            config,
+        })
+    }
+
+    /// Takes in a scan and plans straight ahead at the cruise speed, as far as that is safe.
+    ///
+    /// Without a pose in the scan, the pose is estimated. Scans of several scanners may be mixed;
+    /// one that is up to the planner's `max_age` older than the newest counts as simultaneous.
+    ///
+    /// # Errors
+    /// If the scan's time or pose is not finite, it is [too late](Error::LateScan), or its scanner
+    /// [cannot be placed](Error::UnplacedScanner). The pipeline is then as it was: stop the vehicle.
+    pub fn step(&mut self, scan: &Scan) -> Result<Step, Error> {
+        self.step_with(scan, Context::default())
+    }
+
+    /// Like [`step`](Self::step), with a route, a road, wheel speed or other sensors.
+    ///
+    /// # Errors
+    /// As [`step`](Self::step). If the planner refuses a number in `context`, the scan has been
+    /// taken in, and there is no plan.
+    pub fn step_with(&mut self, scan: &Scan, mut context: Context<'_>) -> Result<Step, Error> {
+        let start = Instant::now();
+        let time = self.time_of(scan)?;
+        let mounting = self.locating.mounting_of(scan)?;
+        context.validate()?;
+        let mut timings = Timings::default();
+
+        timed(&mut timings.segmentation, || self.returns.load(scan, mounting));
+        let points = self.returns.points();
+        let place =
+            timed(&mut timings.pose, || self.locating.update(scan, points, time, &context))?;
+        if place.new_world {
+            self.mapping.clear();
+            self.objects.clear(&self.config)?;
+        }
+        let segmentation = timed(&mut timings.segmentation, || {
+            let points = self.returns.correct(scan, &place.sensor_motion)?;
+            Ok::<_, Error>(self.detector.detect(points, &place.world_from_sensor)?)
+        })?;
+        let points = self.returns.points();
+        self.objects.classify(points, segmentation, context.classifier.take());
+
+        let (mapped, assessed) = both(
+            || {
+                timed(&mut timings.grids, || {
+                    self.mapping.update(scan, points, segmentation, &place)
+                })
+            },
+            || {
+                timed(&mut timings.tracking, || self.objects.track(segmentation, time))?;
+                timed(&mut timings.risk, || self.objects.assess(&place))
+            },
+        );
+        let ((), risk) = (mapped?, assessed?);
+        let command = timed(&mut timings.planning, || {
+            self.planning.plan(&place, &self.mapping, &self.objects, &context)
+        })?;
+
+        timings.total = start.elapsed();
+        Ok(*self.last.insert(Step::new(&place, risk, command, timings)))
+    }
+
+    /// The command for when no scan has come in time: brake hard along the last plan.
+    ///
+    /// Nothing changes, and the next scan carries on as usual.
+    pub fn stale_input(&self) -> Command {
+        let curvature = self.last.map_or(0.0, |step| step.command.curvature);
+        Command::stop(Brake::StaleInput, curvature, self.config.planner.speed.max_deceleration)
+    }
+
+    /// The settings in use.
+    pub fn config(&self) -> &PipelineConfig {
+        &self.config
+    }
+
+    /// The last scan's points in the sensor frame, corrected for the sensor's motion. They are in
+    /// the scan's order, with those on the vehicle itself set to zero.
+    pub fn points(&self) -> &[Point3<f32>] {
+        self.returns.points()
+    }
+
+    /// A label for each of [`points`](Self::points), and the obstacles among them.
+    pub fn segmentation(&self) -> &Segmentation {
+        self.detector.segmentation()
+    }
+
+    /// What the last scan alone saw of each cell, to build a larger map from.
+    pub fn observation(&self) -> &Observation {
+        &self.mapping.observation
+    }
+
+    /// The log-odds grid around the vehicle.
+    pub fn occupancy(&self) -> &OccupancyGrid {
+        &self.mapping.occupancy
+    }
+
+    /// The evidential grid around the vehicle, which the planner drives on.
+    pub fn evidence(&self) -> &EvidentialGrid {
+        &self.mapping.evidence
+    }
+
+    /// The confirmed and coasting tracks in order of id, in the world frame. One that is not
+    /// `moving` has a velocity of zero.
+    pub fn tracks(&self) -> impl ExactSizeIterator<Item = &Track> + Clone {
+        self.objects.tracks().iter()
+    }
+
+    /// The risk map, the risk from each track, and the predictions behind them.
+    pub fn risk(&self) -> &RiskAssessor {
+        self.objects.assessor()
+    }
+
+    /// Every tentacle of the last plan. Drive by [`Step::command`], which may overrule it.
+    pub fn plan(&self) -> Option<&Plan> {
+        self.planning.last_plan()
+    }
+
+    /// Chooses between the SIMD kernels, the default, and their scalar twins, in every stage.
+    pub fn set_simd(&mut self, enabled: bool) {
+        self.detector.set_simd(enabled);
+        self.mapping.set_simd(enabled);
+        self.objects.set_simd(enabled);
+        self.planning.set_simd(enabled);
+    }
+
+    fn time_of(&self, scan: &Scan) -> Result<f64, Error> {
+        require(scan.time.is_finite(), "the scan's time", scan.time, "finite")?;
+        let latest = self.locating.time().unwrap_or(scan.time);
+        if scan.time < latest - self.config.planner.grid.max_age {
+            return Err(Error::LateScan { time: scan.time, latest });
+        }
+        Ok(scan.time.max(latest))
+    }
+}
+
+fn timed<T>(duration: &mut std::time::Duration, work: impl FnOnce() -> T) -> T {
+    let start = Instant::now();
+    let result = work();
+    *duration += start.elapsed();
+    result
+}
+
+/// Side by side if there are threads for it. Handing work to a pool of one would only add a wait.
+fn both<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
+    if rayon::current_num_threads() > 1 { rayon::join(a, b) } else { (a(), b()) }
+}
