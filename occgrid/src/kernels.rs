@@ -1,6 +1,7 @@
-//! What the hot loops share: the SIMD level, threads, buffers and the point transform.
+//! What the hot loops share: the SIMD level, threads, buffers and points in lanes.
 
 use alloc::vec::Vec;
+use core::ops::{Add, Mul};
 
 use fearless_simd::{Level, f32x16, prelude::*};
 use nalgebra::{Matrix3, Point3};
@@ -45,21 +46,9 @@ pub(crate) fn refill<T: Copy>(buffer: &mut Vec<T>, length: usize, value: T) {
     buffer.resize(length, value);
 }
 
-/// `matrix × point`, summed in the same order as [`transform_lanes`].
-#[inline]
-pub(crate) fn transform(matrix: &Matrix3<f32>, point: &Point3<f32>) -> [f32; 3] {
-    [0, 1, 2].map(|row| {
-        point.x * matrix[(row, 0)] + point.y * matrix[(row, 1)] + point.z * matrix[(row, 2)]
-    })
-}
-
-/// `matrix × point` for the first [`LANES`] points, as x, y and z. Missing points are NaN.
+/// The x, y and z of the first [`LANES`] points. Missing points are NaN.
 #[inline(always)]
-pub(crate) fn transform_lanes<S: Simd>(
-    simd: S,
-    matrix: &Matrix3<f32>,
-    points: &[Point3<f32>],
-) -> [f32x16<S>; 3] {
+pub(crate) fn load_lanes<S: Simd>(simd: S, points: &[Point3<f32>]) -> [f32x16<S>; 3] {
     let mut padded;
     let points = match points.first_chunk::<LANES>() {
         Some(points) => points,
@@ -73,13 +62,34 @@ pub(crate) fn transform_lanes<S: Simd>(
     for (lane, point) in points.iter().enumerate() {
         [axes[0][lane], axes[1][lane], axes[2][lane]] = point.coords.data.0[0];
     }
-    let x = f32x16::simd_from(simd, axes[0]);
-    let y = f32x16::simd_from(simd, axes[1]);
-    let z = f32x16::simd_from(simd, axes[2]);
+    [axes[0].simd_into(simd), axes[1].simd_into(simd), axes[2].simd_into(simd)]
+}
+
+/// `matrix × [x, y, z]`, for numbers or for vectors of them, rounded alike.
+#[inline(always)]
+pub(crate) fn transform<T: Copy, V: Copy + Mul<T, Output = V> + Add<Output = V>>(
+    matrix: &Matrix3<T>,
+    [x, y, z]: [V; 3],
+) -> [V; 3] {
     let [from_x, from_y, from_z] = matrix.data.0;
     [
         x * from_x[0] + y * from_y[0] + z * from_z[0],
         x * from_x[1] + y * from_y[1] + z * from_z[1],
         x * from_x[2] + y * from_y[2] + z * from_z[2],
     ]
+}
+
+/// Stores `value` at each of `indices`.
+#[inline(never)]
+pub(crate) fn store_all<T: Copy>(items: &mut [T], indices: &[i32], value: T) {
+    // In groups, because the compiler does not unroll a loop with a bounds check.
+    let (groups, rest) = indices.as_chunks::<8>();
+    for group in groups {
+        for &index in group {
+            items[index as usize] = value;
+        }
+    }
+    for &index in rest {
+        items[index as usize] = value;
+    }
 }

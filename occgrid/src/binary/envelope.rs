@@ -101,10 +101,13 @@ impl Envelope {
             }
             let lower = lower.cast_signed().to_float::<f32x16<S>>().sqrt() * resolution;
             let upper = upper.cast_signed().to_float::<f32x16<S>>().sqrt() * resolution;
-            let metres: [[f32; LANES]; 2] = [lower.into(), upper.into()];
-            match out.first_chunk_mut::<COLUMNS>() {
-                Some(whole) => whole.copy_from_slice(metres.as_flattened()),
-                None => out.copy_from_slice(&metres.as_flattened()[..out.len()]),
+            if out.len() == COLUMNS {
+                lower.store_slice(&mut out[..LANES]);
+                upper.store_slice(&mut out[LANES..]);
+            } else {
+                for (out, &metres) in out.iter_mut().zip(lower.iter().chain(upper.iter())) {
+                    *out = metres;
+                }
             }
         }
     }

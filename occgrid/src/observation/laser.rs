@@ -1,14 +1,17 @@
 //! Planar laser beams into an observation.
 
+use alloc::vec::Vec;
 use core::f64::consts::FRAC_1_SQRT_2;
 
 use nalgebra::{Isometry2, Isometry3, Point2, Point3, Vector2, Vector3};
 use num_traits::Float;
 
-use super::segment::{self, Segment};
+use super::segment::{self, Lines};
+use super::trace::{Rays, Tracer};
 use super::{Observation, Sighting};
 use crate::error::{Error, require, require_planar_pose, require_ranges, require_spatial_pose};
-use crate::grid::{CellRect, clip_ray};
+use crate::grid::{CellRect, GridGeometry};
+use crate::kernels::{LANES, make_room, store_all};
 use crate::returns::ScanCounts;
 
 /// One reading of a planar scanner.
@@ -73,6 +76,24 @@ impl LaserConfig {
         let trusted = (0.0..=self.max_range).contains(&self.no_echo_range);
         require(trusted, "no_echo_range", self.no_echo_range, "from 0 to max_range")
     }
+
+    fn tracer(&self, geometry: &GridGeometry, sensor: Point2<f64>) -> Tracer {
+        let (sensor, cells_per_metre) =
+            (geometry.grid_coordinates(sensor), geometry.resolution().recip());
+        let size = [geometry.width() as i32, geometry.height() as i32];
+        let base = [0, 1].map(|axis| (sensor[axis] as i32).clamp(0, size[axis] - 1));
+        // Half a diagonal further out, no cell touched has its centre inside the minimum range.
+        let margin = if self.min_range > 0.0 { FRAC_1_SQRT_2 } else { 0.0 };
+        Tracer {
+            base,
+            size,
+            sensor: [0, 1].map(|axis| (sensor[axis] - f64::from(base[axis])) as f32),
+            cells_per_metre: cells_per_metre as f32,
+            limits: [self.min_range as f32, self.max_range as f32],
+            near: (self.min_range * cells_per_metre + margin) as f32,
+            no_echo_far: (self.no_echo_range * cells_per_metre) as f32,
+        }
+    }
 }
 
 impl Observation {
@@ -89,11 +110,18 @@ impl Observation {
         config: &LaserConfig,
     ) -> Result<ScanCounts, Error> {
         require_planar_pose("world_from_sensor", world_from_sensor)?;
-        let rays = beams.into_iter().map(|beam| {
-            let (sin, cos) = Float::sin_cos(beam.angle);
-            (world_from_sensor.rotation * Vector2::new(cos, sin), beam.range)
+        let mut known = core::mem::take(&mut self.laser.directions);
+        let rays = beams.into_iter().enumerate().map(|(index, beam)| {
+            if known.get(index).is_none_or(|(angle, _)| *angle != beam.angle) {
+                let (sin, cos) = Float::sin_cos(beam.angle);
+                known.truncate(index);
+                known.push((beam.angle, Vector2::new(cos, sin)));
+            }
+            (world_from_sensor.rotation * known[index].1, beam.range)
         });
-        self.add_rays(rays, world_from_sensor.translation.vector.into(), config)
+        let counts = self.add_rays(rays, world_from_sensor.translation.vector.into(), config);
+        self.laser.directions = known;
+        counts
     }
 
     /// As [`add_beams`](Self::add_beams), for a planar scan given as `points` in the sensor's frame
@@ -129,76 +157,55 @@ impl Observation {
         config: &LaserConfig,
     ) -> Result<ScanCounts, Error> {
         config.validate()?;
-        self.prepare_for_rays(rays.size_hint().1.unwrap_or(0));
-        let sensor = self.geometry().grid_coordinates(sensor);
-        let per_metre = self.geometry().resolution().recip();
-        // Half a diagonal further out, no cell touched has its centre inside the minimum range.
-        let near =
-            if config.min_range > 0.0 { config.min_range * per_metre + FRAC_1_SQRT_2 } else { 0.0 };
-        let mut counts = ScanCounts::default();
-        for (direction, range) in rays {
-            // Limits are compared as `f32`, so that a reading equal to one is not rounded across it.
-            if range.is_nan() || range <= 0.0 || !direction.sum().is_finite() {
-                counts.invalid += 1;
-            } else if range < config.min_range as f32 {
-                counts.too_near += 1;
-            } else if range >= config.max_range as f32 {
-                counts.too_far += 1;
-                self.queue_free(sensor, direction, [near, config.no_echo_range * per_metre]);
-            } else {
-                let far = f64::from(range) * per_metre;
-                let inside = self.queue_hit(sensor + direction * far);
-                *if inside { &mut counts.hits } else { &mut counts.outside_grid } += 1;
-                self.queue_free(sensor, direction, [near, far]);
-            }
-        }
-        let cells = self.grid.as_mut_slice();
-        segment::draw(self.simd, &self.segments, cells);
-        for &hit in &self.hits {
-            cells[hit] = Sighting::Hit;
-        }
+        let count = self.laser.load(rays);
+        self.note_earlier_hits();
+        let tracer = config.tracer(self.geometry(), sensor);
+        let Buffers { rays, lines, earlier_hits, .. } = &mut self.laser;
+        let (bounds, mut counts) = tracer.trace(self.simd, rays, lines);
+        counts.invalid =
+            count - (counts.hits + counts.outside_grid + counts.too_near + counts.too_far);
+        segment::draw(self.simd, lines, self.grid.as_mut_slice());
+        store_all(self.grid.as_mut_slice(), earlier_hits, Sighting::Hit);
+        self.seen.include(bounds);
         Ok(counts)
     }
 
-    /// Rays overwrite what they cross, so hits from earlier sensors are noted to be put back.
-    fn prepare_for_rays(&mut self, expected: usize) {
-        const MAX_RESERVED: usize = 1 << 16;
-        self.segments.clear();
-        self.hits.clear();
+    /// Rays overwrite what they cross, so the hits of earlier sensors must be put back.
+    fn note_earlier_hits(&mut self) {
         let (width, CellRect { columns, rows }) = (self.geometry().width(), self.seen.clone());
-        for y in rows {
-            let start = y * width + columns.start;
-            let row = (start..).zip(&self.grid.as_slice()[start..][..columns.len()]);
-            self.hits
-                .extend(row.filter(|(_, cell)| **cell == Sighting::Hit).map(|(index, _)| index));
+        self.laser.earlier_hits.clear();
+        for start in rows.map(|y| y * width + columns.start) {
+            let row = (start as i32..).zip(&self.grid.as_slice()[start..][..columns.len()]);
+            let hits = row.filter(|(_, cell)| **cell == Sighting::Hit);
+            self.laser.earlier_hits.extend(hits.map(|(index, _)| index));
         }
-        self.segments.reserve(expected.min(MAX_RESERVED));
-        self.hits.reserve(expected.min(MAX_RESERVED));
     }
+}
 
-    /// Whether `end`, in grid coordinates, is inside the grid.
-    #[inline]
-    fn queue_hit(&mut self, end: Point2<f64>) -> bool {
-        let size = self.geometry().size();
-        let inside = size.holds(end);
-        if inside {
-            let (x, y) = (end.x as u32 as usize, end.y as u32 as usize);
-            self.hits.push(y * size.width + x);
-            self.seen.include(CellRect { columns: x..x + 1, rows: y..y + 1 });
-        }
-        inside
-    }
+#[derive(Clone, Debug, Default)]
+pub(super) struct Buffers {
+    /// The last scan's angles and their directions, since most scanners repeat them.
+    directions: Vec<(f64, Vector2<f64>)>,
+    rays: Vec<Rays>,
+    lines: Vec<Lines>,
+    earlier_hits: Vec<i32>,
+}
 
-    #[inline]
-    fn queue_free(&mut self, sensor: Point2<f64>, direction: Vector2<f64>, span: [f64; 2]) {
-        let size = self.geometry().size();
-        let whole = size.holds(sensor) && size.holds(sensor + direction * span[1]);
-        let inside = if whole { Some(span) } else { clip_ray(size, sensor, direction, span) };
-        if let Some([enter, leave]) = inside.filter(|[enter, leave]| enter < leave) {
-            let (segment, bounds) =
-                Segment::between(size, sensor + direction * enter, sensor + direction * leave);
-            self.segments.push(segment);
-            self.seen.include(bounds);
+impl Buffers {
+    /// Groups the rays and counts them. Spare lanes have range 0, which is invalid.
+    fn load(&mut self, mut rays: impl Iterator<Item = (Vector2<f64>, f32)>) -> usize {
+        self.rays.clear();
+        let mut count = 0;
+        while count == self.rays.len() * LANES {
+            let group = self.rays.push_mut(Rays::default());
+            for (lane, (direction, range)) in (0..LANES).zip(&mut rays) {
+                (group.x[lane], group.y[lane], group.range[lane]) =
+                    (direction.x as f32, direction.y as f32, range);
+                count += 1;
+            }
         }
+        make_room(&mut self.lines, self.rays.len());
+        self.lines.resize(self.rays.len(), Lines::default());
+        count
     }
 }

@@ -6,8 +6,7 @@ mod polar;
 mod segment;
 mod sweep;
 mod terrain;
-
-use alloc::vec::Vec;
+mod trace;
 
 use fearless_simd::Level;
 
@@ -63,8 +62,7 @@ pub struct Observation {
     /// Everything outside is unseen, which spares a large map most of each sweep.
     seen: CellRect,
     simd: Option<Level>,
-    hits: Vec<usize>,
-    segments: Vec<segment::Segment>,
+    laser: laser::Buffers,
     cloud: sweep::Buffers,
 }
 
@@ -75,8 +73,7 @@ impl Observation {
             grid: Grid::new(geometry, Sighting::Unseen),
             seen: CellRect::default(),
             simd: simd_level(true),
-            hits: Vec::new(),
-            segments: Vec::new(),
+            laser: laser::Buffers::default(),
             cloud: sweep::Buffers::default(),
         }
     }
@@ -95,6 +92,7 @@ impl Observation {
     }
 
     /// Where the cells lie.
+    #[inline]
     pub fn geometry(&self) -> &GridGeometry {
         self.grid.geometry()
     }

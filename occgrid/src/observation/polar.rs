@@ -8,7 +8,7 @@ use num_traits::Float;
 
 use super::Sighting;
 use crate::grid::GridSize;
-use crate::kernels::{LANE_NUMBERS, LANES, transform, transform_lanes};
+use crate::kernels::{LANE_NUMBERS, LANES, load_lanes, transform};
 
 /// Stand-ins for the cell index of a point that has none.
 pub(super) const OUTSIDE_GRID: i32 = -1;
@@ -77,7 +77,7 @@ impl PolarFrame {
         let GridSize { width, height } = self.size;
         for (points, out) in points.chunks(LANES).zip(out) {
             for (lane, point) in points.iter().enumerate() {
-                let [x, y, z] = transform(&self.offset_from_point, point);
+                let [x, y, z] = transform(&self.offset_from_point, point.coords.data.0[0]);
                 let (range, ring, sector) = self.bin_of(x, y);
                 let (column, row) = (x + self.sensor[0], y + self.sensor[1]);
                 let extent = range + z.abs();
@@ -147,7 +147,7 @@ impl PolarFrame {
     fn locate_simd<S: Simd>(&self, simd: S, points: &[Point3<f32>], out: &mut [Located]) {
         let GridSize { width, height } = self.size;
         for (points, out) in points.chunks(LANES).zip(out) {
-            let [x, y, z] = transform_lanes(simd, &self.offset_from_point, points);
+            let [x, y, z] = transform(&self.offset_from_point, load_lanes(simd, points));
             let (range, ring, sector) = self.bins_of(simd, x, y);
             let (column, row) = (x + self.sensor[0], y + self.sensor[1]);
             let extent = range + z.abs();

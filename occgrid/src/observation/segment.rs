@@ -1,111 +1,80 @@
-//! Frees the cells along thin lines, in 16.16 fixed point.
+//! Draws thin lines of free cells, in 16.16 fixed point, and the hits at their ends.
 
 use fearless_simd::{Level, dispatch, i32x16, prelude::*};
-use nalgebra::Point2;
 
 use super::Sighting;
-use crate::grid::{CellRect, GridSize};
-use crate::kernels::{LANE_NUMBERS, LANES};
+use crate::kernels::{LANE_NUMBERS, LANES, store_all};
 
-const ONE: f64 = 65536.0;
+pub(super) const ONE: f32 = 65536.0;
+pub(super) const NO_HIT: i32 = -1;
 
-/// A line inside the grid with one cell for each step along its longer axis: the cell in which it
-/// crosses the middle of that column or row.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Segment {
-    last_step: i32,
+/// [`LANES`] lines inside the grid. Each has one cell for each step along its longer axis: the cell
+/// in which it crosses the middle of that column or row.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Lines {
+    /// Storage index of the echo.
+    pub(super) hit: [i32; LANES],
+    pub(super) count: [i32; LANES],
     /// Storage index of the first column or row, and how far each step moves it.
-    along: i32,
-    along_stride: i32,
+    pub(super) along: [i32; LANES],
+    pub(super) along_stride: [i32; LANES],
     /// Fixed-point position across the longer axis at the first step, and its change per step.
-    across: i32,
-    slope: i32,
-    across_stride: i32,
-    /// The line may end before the middle of a cell, so the position is held between its ends.
-    across_limits: [i32; 2],
+    pub(super) across: [i32; LANES],
+    pub(super) slope: [i32; LANES],
+    pub(super) across_stride: [i32; LANES],
+    /// A line may end before the middle of a cell, so the position is held between its ends.
+    pub(super) min_across: [i32; LANES],
+    pub(super) max_across: [i32; LANES],
 }
 
-impl Segment {
-    /// The line between two points in grid coordinates, and the cells that bound it.
-    #[inline]
-    pub(super) fn between(size: GridSize, from: Point2<f64>, to: Point2<f64>) -> (Self, CellRect) {
-        let span = |a: f64, b: f64, side: usize| {
-            [a.min(b), a.max(b)].map(|end| (end as i32).clamp(0, side as i32 - 1))
-        };
-        let spans = [span(from.x, to.x, size.width), span(from.y, to.y, size.height)];
-        let (delta, strides) = (to - from, [1, size.width as i32]);
-        let (long, short) = if delta.x.abs() >= delta.y.abs() { (0, 1) } else { (1, 0) };
-        let slope = if delta[long] == 0.0 { 0.0 } else { delta[short] / delta[long] };
-        let [first, last] = spans[long];
-        let segment = Self {
-            last_step: last - first,
-            along: first * strides[long],
-            along_stride: strides[long],
-            across: ((from[short] + (f64::from(first) + 0.5 - from[long]) * slope) * ONE) as i32,
-            slope: (slope * ONE) as i32,
-            across_stride: strides[short],
-            across_limits: spans[short],
-        };
-        let [columns, rows] = spans.map(|[first, last]| first as usize..last as usize + 1);
-        (segment, CellRect { columns, rows })
-    }
-}
-
-pub(super) fn draw(simd: Option<Level>, segments: &[Segment], cells: &mut [Sighting]) {
+pub(super) fn draw(simd: Option<Level>, lines: &[Lines], cells: &mut [Sighting]) {
     match simd {
-        Some(level) => dispatch!(level, simd => draw_simd(simd, segments, cells)),
-        None => draw_scalar(segments, cells),
+        Some(level) => dispatch!(level, simd => free_simd(simd, lines, cells)),
+        None => free_scalar(lines, cells),
+    }
+    for hit in lines.iter().flat_map(|lines| &lines.hit).filter(|&&hit| hit != NO_HIT) {
+        cells[*hit as usize] = Sighting::Hit;
     }
 }
 
-fn draw_scalar(segments: &[Segment], cells: &mut [Sighting]) {
-    for line in segments {
-        let [low, high] = line.across_limits;
-        for step in 0..=line.last_step {
-            let across = (line.across.wrapping_add(step * line.slope) >> 16).max(low).min(high);
-            let index = line.along + step * line.along_stride + across * line.across_stride;
-            cells[index as usize] = Sighting::Free;
+fn free_scalar(lines: &[Lines], cells: &mut [Sighting]) {
+    for (lines, lane) in lines.iter().flat_map(|lines| (0..LANES).map(move |lane| (lines, lane))) {
+        for step in 0..lines.count[lane] {
+            let across = lines.across[lane].wrapping_add(step * lines.slope[lane]) >> 16;
+            let across = across.max(lines.min_across[lane]).min(lines.max_across[lane]);
+            let along = lines.along[lane] + step * lines.along_stride[lane];
+            cells[(along + across * lines.across_stride[lane]) as usize] = Sighting::Free;
         }
     }
 }
 
 /// Indices are queued and then stored in one long loop, which the processor predicts well.
 #[inline(always)]
-fn draw_simd<S: Simd>(simd: S, segments: &[Segment], cells: &mut [Sighting]) {
+fn free_simd<S: Simd>(simd: S, lines: &[Lines], cells: &mut [Sighting]) {
     const QUEUE: usize = 1024;
     let mut queue = [0; QUEUE + LANES];
     let mut queued = 0;
-    let lanes = i32x16::simd_from(simd, LANE_NUMBERS);
-    for line in segments {
-        let [low, high] = line.across_limits;
-        let mut across = lanes * line.slope + line.across;
-        let mut along = lanes * line.along_stride + line.along;
-        let mut remaining = line.last_step as usize + 1;
-        while remaining > 0 {
-            let indices = along + (across >> 16).max(low).min(high) * line.across_stride;
-            indices.store_slice(&mut queue[queued..][..LANES]);
-            across += line.slope * LANES as i32;
-            along += line.along_stride * LANES as i32;
-            queued += remaining.min(LANES);
-            remaining = remaining.saturating_sub(LANES);
-            if queued >= QUEUE {
-                free(&queue[..queued], cells);
-                queued = 0;
+    let steps = i32x16::simd_from(simd, LANE_NUMBERS);
+    for lines in lines {
+        for lane in 0..LANES {
+            let (slope, along_stride) = (lines.slope[lane], lines.along_stride[lane]);
+            let mut across = steps * slope + lines.across[lane];
+            let mut along = steps * along_stride + lines.along[lane];
+            let mut remaining = lines.count[lane] as usize;
+            while remaining > 0 {
+                let held = (across >> 16).max(lines.min_across[lane]).min(lines.max_across[lane]);
+                (along + held * lines.across_stride[lane])
+                    .store_slice(&mut queue[queued..][..LANES]);
+                across += slope * LANES as i32;
+                along += along_stride * LANES as i32;
+                queued += remaining.min(LANES);
+                remaining = remaining.saturating_sub(LANES);
+                if queued >= QUEUE {
+                    store_all(cells, &queue[..queued], Sighting::Free);
+                    queued = 0;
+                }
             }
         }
     }
-    free(&queue[..queued], cells);
-}
-
-#[inline(never)]
-fn free(indices: &[i32], cells: &mut [Sighting]) {
-    let (groups, rest) = indices.as_chunks::<8>();
-    for group in groups {
-        for &index in group {
-            cells[index as usize] = Sighting::Free;
-        }
-    }
-    for &index in rest {
-        cells[index as usize] = Sighting::Free;
-    }
+    store_all(cells, &queue[..queued], Sighting::Free);
 }

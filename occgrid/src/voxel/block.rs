@@ -26,14 +26,17 @@ pub(super) mod mark {
     pub(crate) const GROUND: u8 = 4;
 }
 
+#[inline]
 pub(super) fn key_of(voxel: [i32; 3]) -> BlockKey {
     voxel.map(|index| index >> 3)
 }
 
+#[inline]
 pub(super) fn place_of([x, y, z]: [i32; 3]) -> usize {
     ((z & 7) << 6 | (y & 7) << 3 | x & 7) as usize
 }
 
+#[inline]
 pub(super) fn voxel_at(key: BlockKey, place: usize) -> [i32; 3] {
     [0, 1, 2].map(|axis| key[axis] << 3 | (place >> (3 * axis) & 7) as i32)
 }

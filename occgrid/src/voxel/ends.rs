@@ -2,25 +2,28 @@
 
 use alloc::vec::Vec;
 
-use fearless_simd::{Level, dispatch, f32x16, i32x16, prelude::*};
+use fearless_simd::{Level, dispatch, f32x16, f64x8, i32x16, prelude::*};
 use nalgebra::{Matrix3, Point3};
 use num_traits::Float;
 
 use super::block::mark;
 use super::marks::{Address, FRAME_CENTER, Marks};
-use crate::kernels::{LANES, transform, transform_lanes};
+use crate::kernels::{LANES, load_lanes, transform};
 use crate::returns::{Ground, PointKind, ScanCounts};
 
 /// Marks the end of a ray cut short at the maximum range, until the rays are cast.
 const CUT_SHORT: u8 = 8;
 
 /// One scan's view of the lattice. Lengths are in voxels, and axes are the world's.
+///
+/// The arithmetic is in `f64`: clouds stored to the millimetre have one point in a hundred within an
+/// `f32` rounding of a voxel's side.
 #[derive(Clone, Debug)]
 pub(super) struct CloudFrame {
     /// Turns a point of the cloud into its offset from the sensor.
-    pub(super) offset_from_point: Matrix3<f32>,
+    pub(super) offset_from_point: Matrix3<f64>,
     /// From the lowest corner of its block.
-    pub(super) sensor: [f32; 3],
+    pub(super) sensor: [f64; 3],
     pub(super) min_range: f32,
     pub(super) max_range: f32,
 }
@@ -119,13 +122,14 @@ impl CloudFrame {
     fn locate_scalar(&self, points: &[Point3<f32>], out: &mut [Located]) {
         for (points, out) in points.chunks(LANES).zip(out) {
             for (lane, point) in points.iter().enumerate() {
-                let offset @ [x, y, z] = transform(&self.offset_from_point, point);
+                let offset =
+                    transform(&self.offset_from_point, point.coords.data.0[0].map(f64::from));
+                let [x, y, z] = offset.map(|length| length as f32);
                 let range = Float::sqrt(x * x + y * y + z * z);
-                let kept = (self.max_range / range).min(1.0);
-                let end = Address::of([0, 1, 2].map(|axis| {
-                    i32::from(Float::floor(offset[axis] * kept + self.sensor[axis]) as i16)
-                        + FRAME_CENTER
-                }));
+                let kept = f64::from((self.max_range / range).min(1.0));
+                let voxel = [0, 1, 2]
+                    .map(|axis| Float::floor(offset[axis] * kept + self.sensor[axis]) as i16);
+                let end = Address::of(voxel.map(|index| i32::from(index) + FRAME_CENTER));
                 (out.block[lane], out.line_and_place[lane]) =
                     (end.block as i32, end.line_and_place as i32);
                 (out.range[lane], out.z[lane]) = (range, z);
@@ -136,13 +140,18 @@ impl CloudFrame {
     #[inline(always)]
     fn locate_simd<S: Simd>(&self, simd: S, points: &[Point3<f32>], out: &mut [Located]) {
         for (points, out) in points.chunks(LANES).zip(out) {
-            let [x, y, z] = transform_lanes(simd, &self.offset_from_point, points);
+            let [x, y, z] = load_lanes(simd, points);
+            let (x, y, z) = (x.widen(), y.widen(), z.widen());
+            let low = transform(&self.offset_from_point, [x.0, y.0, z.0]);
+            let high = transform(&self.offset_from_point, [x.1, y.1, z.1]);
+            let (x, y, z) =
+                (low[0].narrow(high[0]), low[1].narrow(high[1]), low[2].narrow(high[2]));
             let range = (x * x + y * y + z * z).sqrt();
-            let kept = (f32x16::splat(simd, self.max_range) / range).min(1.0);
+            let kept = (f32x16::splat(simd, self.max_range) / range).min(1.0).widen();
             let [block, line_and_place] = Address::of_lanes([
-                (x * kept + self.sensor[0]).floor().to_int::<i32x16<S>>() + FRAME_CENTER,
-                (y * kept + self.sensor[1]).floor().to_int::<i32x16<S>>() + FRAME_CENTER,
-                (z * kept + self.sensor[2]).floor().to_int::<i32x16<S>>() + FRAME_CENTER,
+                voxel_indices(low[0] * kept.0, high[0] * kept.1, self.sensor[0]),
+                voxel_indices(low[1] * kept.0, high[1] * kept.1, self.sensor[1]),
+                voxel_indices(low[2] * kept.0, high[2] * kept.1, self.sensor[2]),
             ]);
             *out = Located {
                 block: block.into(),
@@ -152,4 +161,9 @@ impl CloudFrame {
             };
         }
     }
+}
+
+#[inline(always)]
+fn voxel_indices<S: Simd>(low: f64x8<S>, high: f64x8<S>, sensor: f64) -> i32x16<S> {
+    (low + sensor).floor().narrow((high + sensor).floor()).to_int::<i32x16<S>>() + FRAME_CENTER
 }

@@ -2,7 +2,7 @@
 
 use core::ops::RangeInclusive;
 
-use nalgebra::{Isometry3, Point3, Vector3};
+use nalgebra::{Isometry3, Point3};
 use num_traits::Float;
 
 use super::block::VOXELS;
@@ -58,17 +58,16 @@ impl VoxelMap {
         let sensor_block = sensor.map(|at| Float::floor(at / 8.0));
         let in_block = sensor - sensor_block * 8.0;
         let frame = CloudFrame {
-            offset_from_point: (world_from_sensor.rotation.to_rotation_matrix().into_inner()
-                / resolution)
-                .cast(),
-            sensor: in_block.cast::<f32>().into(),
+            offset_from_point: world_from_sensor.rotation.to_rotation_matrix().into_inner()
+                / resolution,
+            sensor: in_block.into(),
             min_range: (min_range / resolution) as f32,
             max_range: (max_range / resolution) as f32,
         };
         let fan = Fan {
-            sensor: in_block + Vector3::repeat(f64::from(FRAME_CENTER)),
+            sensor: in_block.map(|at| (at as f32).min(8f32.next_down())).into(),
             // Half a diagonal further out, no voxel entered has its centre inside the minimum range.
-            min_range: if min_range > 0.0 { min_range / resolution + 0.87 } else { 0.0 },
+            min_range: if min_range > 0.0 { frame.min_range + 0.87 } else { 0.0 },
         };
         self.marks.reset(self.max_blocks());
         let counts = self.ends.collect(self.simd, &frame, points, ground, &mut self.marks);
