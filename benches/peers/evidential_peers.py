@@ -18,15 +18,23 @@ def ours(work: str) -> float:
     return float(run_json(rust("evidential"), work, *files)["seconds"])
 
 
+def degree(x: NDArray[np.floating], y: NDArray[np.floating]) -> NDArray[np.int64]:
+    """The whole degree of each direction, from 0 to 359."""
+    whole: NDArray[np.int64] = np.floor(np.degrees(np.arctan2(y, x))).astype(np.int64) % 360
+    return whole
+
+
 def scan_planes(name: str) -> Planes:
-    """Free and occupied masses from the numbers of low and high points in each 0.2 m cell."""
-    points = np.fromfile(data(f"{SCANS}/{name}.bin"), np.float32).reshape(-1, 4)
-    is_high = points[:, 2] > -1.4
+    """A scan grid at 0.2 m: occupied at high points, free out to each degree's last low point."""
+    x, y, z, _ = np.fromfile(data(f"{SCANS}/{name}.bin"), np.float32).reshape(-1, 4).T
+    is_high = z > -1.4
+    reach = np.zeros(360)
+    np.maximum.at(reach, degree(x, y)[~is_high], np.hypot(x, y)[~is_high])
     edges = np.linspace(-40, 40, SIDE + 1)
-    parts = (points[~is_high], points[is_high])
-    counts = np.stack([np.histogram2d(p[:, 1], p[:, 0], (edges, edges))[0] for p in parts])
-    planes: Planes = (counts / (counts.sum(axis=0) + 2)).astype(np.float32)
-    return planes
+    hit = np.histogram2d(y[is_high], x[is_high], (edges, edges))[0] > 0
+    cell_x, cell_y = np.meshgrid(edges[:-1] + 0.1, edges[:-1] + 0.1)
+    crossed = (np.hypot(cell_x, cell_y) < reach[degree(cell_x, cell_y)]) & ~hit
+    return np.stack([0.75 * crossed, 0.8 * hit]).astype(np.float32)
 
 
 def numpy_dempster(first: Planes, second: Planes) -> tuple[Planes, Planes]:
@@ -49,7 +57,8 @@ def grid_row() -> Row:
     )
     fused = np.fromfile(scratch("evidential-grid.out"), "<f4").reshape(first.shape)
     error = np.abs(fused - np.stack(numpy_dempster(first, second))).max()
-    agreement = require(error < 1e-4, f"masses within {error:.0e}")
+    seen = np.mean(second.any(axis=0))
+    agreement = require(error < 1e-6, f"masses within {error:.0e}; the scan sees {seen:.0%}")
     return Row("Dempster fusion of 400² grids", "NumPy, f32", our_time, their_time, 5, agreement)
 
 

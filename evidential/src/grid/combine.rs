@@ -105,8 +105,12 @@ fn combine_lanes<S: Simd>(
     let (zero, one) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0));
     let mut undefined = 0;
     for at in (0..free.len()).step_by(LANES) {
-        let (a_free, a_occupied) = (load(simd, free, at), load(simd, occupied, at));
         let (b_free, b_occupied) = (load(simd, other[0], at), load(simd, other[1], at));
+        // Much of a scan is unseen, which changes nothing, and memory traffic sets the pace.
+        if !with_conflict && (b_free + b_occupied).simd_eq(zero).all_true() {
+            continue;
+        }
+        let (a_free, a_occupied) = (load(simd, free, at), load(simd, occupied, at));
         let (a_conflict, b_conflict) = match with_conflict {
             true => (load(simd, conflict, at), load(simd, other[2], at)),
             false => (zero, zero),
@@ -129,13 +133,13 @@ fn combine_lanes<S: Simd>(
         let floor = unknown.simd_gt(zero).select(committed * MIN_UNKNOWN, zero);
         let total = committed + unknown.max(floor);
         // Stored masses are 0 or above NEGLIGIBLE, so this clamp only keeps 0 / 0 from arising.
-        let divisor = total.max(NEGLIGIBLE * NEGLIGIBLE);
-        store(simd, new_free / divisor, free, at);
-        store(simd, new_occupied / divisor, occupied, at);
+        let scale = one / total.max(NEGLIGIBLE * NEGLIGIBLE);
+        store(simd, new_free * scale, free, at);
+        store(simd, new_occupied * scale, occupied, at);
         let nothing_left = total.simd_eq(zero);
         if with_conflict || nothing_left.any_true() {
             undefined += nothing_left.to_bitmask().count_ones() as usize;
-            store(simd, nothing_left.select(one, new_conflict / divisor), conflict, at);
+            store(simd, nothing_left.select(one, new_conflict * scale), conflict, at);
         }
     }
     undefined

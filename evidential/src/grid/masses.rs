@@ -23,7 +23,7 @@ use crate::{CellMass, Error};
 /// assert!((lidar.occupied().row(3).unwrap()[7] - 0.88).abs() < 1e-6);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct MassGrid {
     pub(super) free: Grid<f32>,
     pub(super) occupied: Grid<f32>,
@@ -161,6 +161,26 @@ impl MassGrid {
             [0, 0] => Ok(()),
             _ => Err(Error::GridMismatch { what: "origin" }),
         }
+    }
+}
+
+impl Clone for MassGrid {
+    fn clone(&self) -> Self {
+        let [free, occupied, conflict] =
+            [&self.free, &self.occupied, &self.conflict].map(Grid::clone);
+        Self { free, occupied, conflict, ..*self }
+    }
+
+    /// Does not allocate unless `source` is larger.
+    fn clone_from(&mut self, source: &Self) {
+        if self.geometry() != source.geometry() {
+            self.reset(*source.geometry());
+        }
+        let planes = if self.may_conflict || source.may_conflict { 3 } else { 2 };
+        for (own, source) in self.planes_mut().into_iter().zip(source.slices()).take(planes) {
+            own.as_mut_slice().copy_from_slice(source);
+        }
+        (self.may_conflict, self.simd) = (source.may_conflict, source.simd);
     }
 }
 

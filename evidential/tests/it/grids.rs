@@ -61,6 +61,9 @@ fn conflict_from_one_fusion_is_seen_by_the_next() -> Result<(), Error> {
     assert_eq!(grid.combine(&row(&[mass(0.0, 1.0); 17]), Rule::Dempster)?, 17);
     assert_eq!(grid.conflict().as_slice(), [1.0; 17]);
     assert_eq!(grid.combine(&row(&[mass(0.5, 0.0); 17]), Rule::Dempster)?, 17);
+    let mut copy = grid.clone();
+    copy.clone_from(&row(&[mass(0.5, 0.0); 17]));
+    assert_eq!(copy.conflict().as_slice(), [0.0; 17]);
     grid.discount(0.5)?;
     assert_eq!(grid.combine(&row(&[mass(0.5, 0.0); 17]), Rule::Dempster)?, 0);
     assert_eq!(grid, row(&[mass(0.5, 0.0); 17]));

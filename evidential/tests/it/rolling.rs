@@ -193,6 +193,8 @@ fn a_scan_allocates_nothing() {
     let allocations = allocation_counter::measure(|| {
         map.update(&scan, 0.1).unwrap();
         assert!(map.moving_cells().count() > 0);
+        scan_grid.clone_from(map.masses());
+        assert!(scan_grid == *map.masses());
         scan_grid.set_scan(scan.grid(), &SensorModel::default()).unwrap();
         scan_grid.combine(map.masses(), Rule::Dempster).unwrap();
     });
