@@ -46,6 +46,7 @@ fn moving_cells_lie_on_the_labelled_moving_cars() {
 
 /// The capture has no labels, so these regions are model-labelled from pictures of its scans. Only
 /// the first second counts: then the vehicle starts to roll, and the capture has no poses.
+#[cfg(feature = "velodyne")]
 #[test]
 #[ignore = "needs CLEARWAY_DATA"]
 fn moving_cells_lie_on_the_passing_traffic() {

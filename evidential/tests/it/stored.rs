@@ -66,7 +66,11 @@ proptest! {
     #![proptest_config(seeded(100))]
 
     #[test]
-    fn masses_come_back_bit_for_bit(a in any_cell(), b in any_cell(), all in any_masses(&[3, 64], 3)) {
+    fn masses_come_back_bit_for_bit(
+        a in any_cell(),
+        b in any_cell(),
+        all in any_masses(&[3, 64], 3),
+    ) {
         comes_back(a.combine(b, Rule::Pcr5)?);
         comes_back(Mass::combine_all(&all, Rule::DuboisPrade)?);
     }
