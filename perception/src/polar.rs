@@ -9,6 +9,7 @@ use fearless_simd::{Level, dispatch, prelude::*};
 use nalgebra::{ComplexField, Matrix3, Point3};
 
 pub(crate) const SECTORS: usize = 768;
+pub(crate) const SECTOR_ANGLE: f32 = core::f32::consts::TAU / SECTORS as f32;
 pub(crate) const PATCH_SECTORS: usize = SECTORS / 4;
 pub(crate) const CELLS_PER_PATCH: usize = 16;
 /// The cell of a point that is not used. It lies past the end of every table of cells or patches.
@@ -58,10 +59,10 @@ impl PolarScan {
     }
 }
 
-/// How many patches cover everything that `crop` keeps.
+/// How many patches cover everything that `crop` keeps, and one empty ring beyond.
 pub(crate) fn patch_count(crop: &CropTest) -> usize {
     let last_ring = ring_at(crop.max_range_squared) as usize;
-    (last_ring / 4 + 2) * PATCH_SECTORS
+    (last_ring / 4 + 3) * PATCH_SECTORS
 }
 
 pub(crate) fn patch_of(cell: u32) -> usize {

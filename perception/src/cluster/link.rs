@@ -8,9 +8,9 @@ use nalgebra::ComplexField;
 
 const LANES: usize = 8;
 /// Points are linked only within this distance of the sensor on each horizontal axis, m.
-pub(super) const MAX_COORDINATE: f32 = 10_000.0;
+const MAX_COORDINATE: f32 = 10_000.0;
 /// The component of a point that was left out.
-pub(crate) const UNLINKED: u32 = u32::MAX;
+const UNLINKED: u32 = u32::MAX;
 
 /// Points sorted by strip of y and then by x, followed by a vector of padding.
 #[derive(Clone, Debug, Default)]
@@ -18,7 +18,6 @@ struct Sorted {
     x: Vec<f32>,
     y: Vec<f32>,
     z: Vec<f32>,
-    range: Vec<f32>,
     tolerance: Vec<f32>,
 }
 
@@ -28,7 +27,6 @@ struct Strip {
     start: usize,
     end: usize,
     min_y: f32,
-    max_tolerance: f32,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -44,8 +42,8 @@ pub(crate) struct Linker {
 
 impl Linker {
     pub(crate) fn make_room(&mut self, count: usize) {
-        let Sorted { x, y, z, range, tolerance } = &mut self.sorted;
-        [x, y, z, range, tolerance].into_iter().for_each(|values| make_room(values, count + LANES));
+        let Sorted { x, y, z, tolerance } = &mut self.sorted;
+        [x, y, z, tolerance].into_iter().for_each(|values| make_room(values, count + LANES));
         make_room(&mut self.sets.parents, count + LANES);
         make_room(&mut self.keys, count);
         make_room(&mut self.components, count);
@@ -63,10 +61,9 @@ impl Linker {
         self.make_room(count);
         self.sort(count, point, config);
         self.sets.reset(self.keys.len() + LANES);
-        let stretch = config.radial_stretch as f32;
         match level {
-            Some(level) => dispatch!(level, simd => self.sweep(Vectors(simd), stretch)),
-            None => self.sweep(Scalars, stretch),
+            Some(level) => dispatch!(level, simd => self.sweep(Vectors(simd))),
+            None => self.sweep(Scalars),
         }
         self.components.clear();
         self.components.resize(count, UNLINKED);
@@ -78,8 +75,7 @@ impl Linker {
     fn sort(&mut self, count: usize, point: impl Fn(usize) -> [f32; 3], config: &ClusterConfig) {
         let (base, growth) = (config.tolerance as f32, config.tolerance_growth as f32);
         // The lower bound keeps a strip's number within its 16 bits.
-        let strips_per_metre =
-            1.0 / ((base + 15.0 * growth) * config.radial_stretch as f32).max(0.31);
+        let strips_per_metre = 1.0 / (base + 25.0 * growth).max(0.31);
         self.keys.clear();
         self.keys.extend((0..count).filter_map(|index| {
             let [x, y, z] = point(index);
@@ -91,8 +87,8 @@ impl Linker {
         }));
         self.keys.sort_unstable();
 
-        let Sorted { x, y, z, range, tolerance } = &mut self.sorted;
-        for values in [&mut *x, &mut *y, &mut *z, &mut *range, &mut *tolerance] {
+        let Sorted { x, y, z, tolerance } = &mut self.sorted;
+        for values in [&mut *x, &mut *y, &mut *z, &mut *tolerance] {
             values.clear();
             values.resize(self.keys.len() + LANES, 0.0);
         }
@@ -101,27 +97,24 @@ impl Linker {
         for keys in self.keys.chunk_by(|a, b| a >> 48 == b >> 48) {
             let start = end;
             end += keys.len();
-            let mut strip = Strip { start, end, min_y: f32::MAX, max_tolerance: 0.0 };
+            let mut strip = Strip { start, end, min_y: f32::MAX };
             for (at, &key) in (start..end).zip(keys) {
                 [x[at], y[at], z[at]] = point(input_index(key));
-                range[at] = ComplexField::sqrt(x[at] * x[at] + y[at] * y[at]);
-                tolerance[at] = base + growth * range[at];
+                tolerance[at] = base + growth * ComplexField::sqrt(x[at] * x[at] + y[at] * y[at]);
                 strip.min_y = strip.min_y.min(y[at]);
-                strip.max_tolerance = strip.max_tolerance.max(tolerance[at]);
             }
             self.strips.push(strip);
         }
     }
 
     #[inline(always)]
-    fn sweep(&mut self, kernel: impl Neighbors, stretch: f32) {
+    fn sweep(&mut self, kernel: impl Neighbors) {
         let Self { sorted, strips, sets, .. } = self;
-        let radial_relief = 1.0 - 1.0 / (stretch * stretch);
         for (order, strip) in strips.iter().enumerate() {
             for (apart, other) in strips[order..].iter().enumerate() {
                 let (mut from, mut in_reach) = (other.start, false);
                 for at in strip.start..strip.end {
-                    let reach = sorted.tolerance[at] * stretch + 2.0 / X_STEPS_PER_METRE;
+                    let reach = sorted.tolerance[at] + 2.0 / X_STEPS_PER_METRE;
                     if other.min_y - sorted.y[at] > reach {
                         continue;
                     }
@@ -141,7 +134,7 @@ impl Linker {
                     let mut root = sets.root(at as u32);
                     let mut first = from;
                     while first < other.end && sorted.x[first] <= max_x {
-                        let mut near = kernel.near(sorted, at, first, radial_relief)
+                        let mut near = kernel.near(sorted, at, first)
                             & kernel.differ(&sets.parents[first..first + LANES], root)
                             & ((1 << (other.end - first).min(LANES)) - 1);
                         while near != 0 {
@@ -169,7 +162,7 @@ fn input_index(key: u64) -> usize {
 /// Tests on eight points at once, which give a bit for each.
 trait Neighbors: Copy {
     /// Which of the points from `first` on are within tolerance of point `at`.
-    fn near(self, points: &Sorted, at: usize, first: usize, radial_relief: f32) -> u32;
+    fn near(self, points: &Sorted, at: usize, first: usize) -> u32;
     /// Which of `parents` are not `root`.
     fn differ(self, parents: &[u32], root: u32) -> u32;
 }
@@ -178,13 +171,12 @@ trait Neighbors: Copy {
 struct Scalars;
 
 impl Neighbors for Scalars {
-    fn near(self, points: &Sorted, at: usize, first: usize, radial_relief: f32) -> u32 {
+    fn near(self, points: &Sorted, at: usize, first: usize) -> u32 {
         (0..LANES).fold(0, |bits, lane| {
             let apart = |values: &[f32]| values[first + lane] - values[at];
             let (x, y, z) = (apart(&points.x), apart(&points.y), apart(&points.z));
-            let radial = apart(&points.range);
             let limit = points.tolerance[first + lane].min(points.tolerance[at]);
-            let distance_squared = x * x + y * y + z * z - radial * radial * radial_relief;
+            let distance_squared = x * x + y * y + z * z;
             bits | u32::from(distance_squared <= limit * limit) << lane
         })
     }
@@ -199,14 +191,13 @@ struct Vectors<S>(S);
 
 impl<S: Simd> Neighbors for Vectors<S> {
     #[inline(always)]
-    fn near(self, points: &Sorted, at: usize, first: usize, radial_relief: f32) -> u32 {
+    fn near(self, points: &Sorted, at: usize, first: usize) -> u32 {
         let lanes = first..first + LANES;
         let x = f32x8::from_slice(self.0, &points.x[lanes.clone()]) - points.x[at];
         let y = f32x8::from_slice(self.0, &points.y[lanes.clone()]) - points.y[at];
         let z = f32x8::from_slice(self.0, &points.z[lanes.clone()]) - points.z[at];
-        let radial = f32x8::from_slice(self.0, &points.range[lanes.clone()]) - points.range[at];
         let limit = f32x8::from_slice(self.0, &points.tolerance[lanes]).min(points.tolerance[at]);
-        let distance_squared = x * x + y * y + z * z - radial * radial * radial_relief;
+        let distance_squared = x * x + y * y + z * z;
         distance_squared.simd_le(limit * limit).to_bitmask() as u32
     }
 

@@ -24,20 +24,17 @@ use nalgebra::Point3;
 #[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct ClusterConfig {
-    /// The largest gap within a cluster next to the sensor, m. From 0.01 to 10; default 0.2.
+    /// The largest gap within a cluster next to the sensor, m. From 0.01 to 10; default 0.12.
     pub tolerance: f64,
     /// What the tolerance gains for each metre of range. From 0 to 0.1; default 0.01.
     pub tolerance_growth: f64,
-    /// How many times larger a gap may be along the line of sight, where a surface seen at a
-    /// glancing angle is sampled thinly. From 1, plain Euclidean distance, to 5; default 1.5.
-    pub radial_stretch: f64,
     /// Smaller groups are not clusters. At least 1; default 3.
     pub min_points: usize,
 }
 
 impl Default for ClusterConfig {
     fn default() -> Self {
-        Self { tolerance: 0.2, tolerance_growth: 0.01, radial_stretch: 1.5, min_points: 3 }
+        Self { tolerance: 0.12, tolerance_growth: 0.01, min_points: 3 }
     }
 }
 
@@ -45,7 +42,6 @@ impl ClusterConfig {
     pub(crate) fn validate(&self) -> Result<(), Error> {
         require("cluster.tolerance", self.tolerance, 0.01..=10.0, "from 0.01 to 10 m")?;
         require("cluster.tolerance_growth", self.tolerance_growth, 0.0..=0.1, "from 0 to 0.1")?;
-        require("cluster.radial_stretch", self.radial_stretch, 1.0..=5.0, "from 1 to 5")?;
         require("cluster.min_points", self.min_points as f64, 1.0.., "at least 1")
     }
 }

@@ -7,11 +7,10 @@ use super::{Edges, columns::Column, view::View};
 use crate::{
     OrientedBox,
     cloud::CropTest,
-    polar::{SECTORS, sector_at},
+    polar::{SECTOR_ANGLE, SECTORS, sector_at},
 };
 use nalgebra::{Matrix3, Point3, Vector2, Vector3};
 
-const SECTOR_ANGLE: f32 = core::f32::consts::TAU / SECTORS as f32;
 /// Columns this close to a side belong to it, m.
 const SIDE_DEPTH: f32 = 0.3;
 /// A side covered over this breadth is a face, m.
@@ -21,12 +20,19 @@ const MAX_SAMPLE_SPACING: f32 = 0.6;
 /// A side whose points span less height than this is crossed by a single beam, m.
 const SINGLE_BEAM_SPAN: f32 = 0.1;
 
+/// A little more than the beam spacing of the sparsest sensor, rad.
+const LOWEST_BEAM_MARGIN: f32 = 0.04;
+
 pub(super) struct Scene<'a> {
     pub(super) columns: &'a [Column],
     pub(super) view: &'a View,
     pub(super) crop: &'a CropTest,
     pub(super) sensor_from_level: Matrix3<f32>,
     pub(super) is_planar: bool,
+    /// The sine of its elevation.
+    pub(super) lowest_beam: f32,
+    /// A side that rises less than this above the ground is not real, m.
+    pub(super) min_height: f32,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -80,18 +86,19 @@ impl Scene<'_> {
 
     fn judge<'a>(&self, side: &Side, members: impl Iterator<Item = &'a Column>) -> Verdict {
         let (mut across, mut heights) = ([f32::MAX, f32::MIN], [f32::MAX, f32::MIN]);
-        let mut obstacle = 0;
+        let (mut obstacle, mut top) = (0, f32::MIN);
         let depth = SIDE_DEPTH.max(side.middle.norm() * SECTOR_ANGLE);
         for column in members {
-            let offset = Vector2::from(column.position) - side.middle;
+            let offset = column.at() - side.middle;
             if offset.dot(&side.outward) >= -depth {
                 let position = offset.dot(&side.tangent);
                 across = [across[0].min(position), across[1].max(position)];
                 heights = [heights[0].min(column.min_z), heights[1].max(column.max_z)];
-                obstacle = column.obstacle;
+                (obstacle, top) = (column.group, top.max(column.max_z - column.ground_z));
             }
         }
-        if heights[0] > heights[1] {
+        // What barely rises above the ground ends wherever the ground happens to take over.
+        if top <= self.min_height {
             return Verdict::Unsampled;
         }
         // The cosine of the angle at which the side is seen, negative from behind.
@@ -100,6 +107,9 @@ impl Scene<'_> {
         let is_face = across[1] - across[0] >= MIN_FACE;
         if is_face && facing > 0.5 {
             return Verdict::Real;
+        }
+        if self.is_leaving_view(side.middle.push(heights[1])) && side.depth > MIN_FACE {
+            return Verdict::Hidden;
         }
         // One beam that runs along a rail or a hedge leaves it over the top or into the ground.
         let is_single_beam = !self.is_planar && heights[1] - heights[0] < SINGLE_BEAM_SPAN;
@@ -116,6 +126,12 @@ impl Scene<'_> {
         let to_sensor = side.tangent * sensor_offset.signum();
         let corner = side.middle + to_sensor * side.breadth / 2.0;
         self.look_past(corner, side.outward, to_sensor, (heights[0] + heights[1]) / 2.0, obstacle)
+    }
+
+    /// Whether the top of something is about to pass under the lowest beam.
+    fn is_leaving_view(&self, top: Vector3<f32>) -> bool {
+        let elevation = (self.sensor_from_level * top).z / top.norm();
+        !self.is_planar && elevation < self.lowest_beam + LOWEST_BEAM_MARGIN
     }
 
     /// Looks beyond a `corner`, at height `z`, for whatever would hide more of the visible face.
@@ -141,10 +157,10 @@ impl Scene<'_> {
             return Verdict::Hidden;
         }
         let is_in_the_way = |column: &Column| {
-            let position = Vector2::from(column.position);
+            let position = column.at();
             let offset = position - corner;
             let sightline_z = z * position.norm() / range;
-            column.obstacle != obstacle
+            column.group != obstacle
                 && offset.dot(&to_sensor) > -SIDE_DEPTH
                 && (self.is_planar || column.max_z > sightline_z - SINGLE_BEAM_SPAN)
         };

@@ -4,7 +4,7 @@ use super::{
     Label, Obstacle, Segmentation,
     buckets::Buckets,
     class::{Profile, Size},
-    columns::{Column, Columns, NO_OBSTACLE},
+    columns::{Column, Columns, NO_GROUP},
     edges::Scene,
 };
 use crate::{
@@ -38,7 +38,7 @@ impl Measurer {
 
     /// Chooses the yaw of each obstacle's box.
     pub(super) fn orient(&mut self, columns: &[Column], count: usize, level: Option<Level>) {
-        self.by_obstacle.fill(count, columns.iter().map(|column| column.obstacle as usize));
+        self.by_obstacle.fill(count, columns.iter().map(|column| column.group as usize));
         self.extents.resize(count, Extent::new(0.0));
         let len = parallel::chunk_len(count, 16);
         parallel::for_each(self.extents.chunks_mut(len).enumerate(), |(chunk, extents)| {
@@ -67,21 +67,27 @@ impl Measurer {
         let Segmentation { labels, heights, obstacles, .. } = result;
         obstacles.clear();
         obstacles.resize(self.extents.len(), Obstacle::unmeasured());
+        for member in &columns.members {
+            let group = columns.list[member.column as usize].group;
+            labels[member.point as usize] = match self.extents.get_mut(group as usize) {
+                Some(extent) => {
+                    extent.include(member.position);
+                    Label::Obstacle(group)
+                }
+                None => Label::Stray,
+            };
+        }
         let column_of = |&index: &u32| {
             let column = columns.in_cell(scan.cells[index as usize])?;
-            (column.obstacle != NO_OBSTACLE).then_some((index as usize, column))
+            (column.group != NO_GROUP).then_some((index as usize, column))
         };
-        for (index, column) in columns.members.iter().filter_map(column_of) {
-            labels[index] = Label::Obstacle(column.obstacle);
-            self.extents[column.obstacle as usize].include([scan.x[index], scan.y[index]]);
-        }
         // The upper part of a lorry or a wall belongs to it. A crown over a car does not.
         for (index, column) in columns.overhead.iter().filter_map(column_of) {
             let gap = clearance - (column.max_z - column.ground_z);
-            let allowed = 0.1 + MAX_BEAM_SPACING * Vector2::from(column.position).norm();
+            let allowed = 0.1 + MAX_BEAM_SPACING * column.at().norm();
             if gap < allowed.min(0.8) {
-                labels[index] = Label::Obstacle(column.obstacle);
-                let obstacle = &mut obstacles[column.obstacle as usize];
+                labels[index] = Label::Obstacle(column.group);
+                let obstacle = &mut obstacles[column.group as usize];
                 obstacle.point_count += 1;
                 obstacle.height = obstacle.height.max(heights[index].into());
             }
@@ -131,7 +137,7 @@ fn take_size<'a>(
     let along = footprint.axes()[0].cast::<f32>();
     let (first, last) = columns
         .filter(|column| f64::from(column.max_z - column.ground_z) > height - TOP_DEPTH)
-        .map(|column| along.dot(&Vector2::from(column.position)))
+        .map(|column| along.dot(&column.at()))
         .fold((f32::MAX, f32::MIN), |(first, last), at| (first.min(at), last.max(at)));
     let top_length = (last - first).max(0.0).into();
     let profile = has_ground.then_some(Profile { base, height, top_length });

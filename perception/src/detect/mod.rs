@@ -1,5 +1,7 @@
 //! Points in, obstacles out.
 
+mod assemble;
+mod body;
 mod buckets;
 mod class;
 mod columns;
@@ -7,8 +9,10 @@ mod config;
 mod edges;
 mod measure;
 mod obstacle;
+mod pieces;
 mod segmentation;
 mod view;
+mod walls;
 
 pub use class::Class;
 pub use config::DetectorConfig;
@@ -17,25 +21,27 @@ pub use segmentation::{Label, Segmentation};
 
 use crate::{
     Error, GroundSegmenter,
-    buffer::make_room,
+    buffer::{self, make_room},
     cloud::{CropTest, is_planar},
     cluster::Linker,
     error::require,
     simd,
 };
-use alloc::vec::Vec;
-use columns::{Columns, NO_OBSTACLE};
+use assemble::Assembler;
+use columns::Columns;
 use core::ops::Bound::{Excluded, Unbounded};
 use edges::Scene;
 use fearless_simd::Level;
 use measure::Measurer;
 use nalgebra::{Isometry3, Point3};
+use pieces::Pieces;
 use view::View;
 
 /// Labels every point of a cloud and boxes its obstacles.
 ///
 /// It finds the ground as a [`GroundSegmenter`] does, clusters what stands between the ground and
-/// the clearance, and fits a box to each cluster as [`OrientedBox::fit`](crate::OrientedBox::fit)
+/// the clearance, joins the pieces that make up one car, person or wall, and fits a box to each as
+/// [`OrientedBox::fit`](crate::OrientedBox::fit)
 /// does. Each cloud is treated on its own. After the first, nothing is allocated unless a cloud
 /// is twice as large as any before, or holds thousands of obstacles.
 ///
@@ -61,8 +67,8 @@ pub struct Detector {
     segmenter: GroundSegmenter,
     columns: Columns,
     linker: Linker,
-    /// For each component of columns, its number of points and its obstacle.
-    tallies: Vec<(u32, u32)>,
+    pieces: Pieces,
+    assembler: Assembler,
     view: View,
     measurer: Measurer,
     result: Segmentation,
@@ -85,7 +91,8 @@ impl Detector {
             columns: Columns::new(segmenter.cell_count()),
             segmenter,
             linker: Linker::default(),
-            tallies: Vec::new(),
+            pieces: Pieces::default(),
+            assembler: Assembler::default(),
             view: View::default(),
             measurer: Measurer::default(),
             result: Segmentation::default(),
@@ -121,20 +128,19 @@ impl Detector {
         let (scan, ground) = self.segmenter.last();
         self.result.is_planar = is_planar(points);
         self.result.sensor_height = ground.sensor_height();
-        self.result.heights.clear();
-        self.result.heights.extend_from_slice(ground.heights());
         let has_ground = !self.result.is_planar
             && ground.sensor_height().or(self.config.ground.sensor_height).is_some();
         let clearance = self.config.clearance as f32;
         // What lies below the ground and is not part of it is sunken.
         let band = [if has_ground { 0.0 } else { f32::MIN }, clearance];
-
         self.columns.collect(scan, ground, band, &mut self.result.labels);
-        let count = self.cluster_columns();
-        let (scan, _) = self.segmenter.last();
-        self.measurer.orient(&self.columns.list, count, self.level);
-        self.measurer.claim_points(scan, &self.columns, clearance, &mut self.result);
         self.view.survey(&self.columns.list, &scan.cells, self.result.is_planar);
+        self.segmenter.swap_heights(&mut self.result.heights);
+
+        let count = self.group_columns(has_ground);
+        self.measurer.orient(&self.columns.list, count, self.level);
+        let (scan, _) = self.segmenter.last();
+        self.measurer.claim_points(scan, &self.columns, clearance, &mut self.result);
         let scene = Scene {
             columns: &self.columns.list,
             view: &self.view,
@@ -146,6 +152,12 @@ impl Detector {
                 .into_inner()
                 .cast(),
             is_planar: self.result.is_planar,
+            lowest_beam: view::lowest_beam(points, &self.crop),
+            min_height: if has_ground {
+                2.0 * self.config.ground.step_limit(self.result.sensor_height)
+            } else {
+                f32::MIN
+            },
         };
         let sensor = &world_from_sensor.translation.vector;
         self.measurer.describe(&scene, has_ground, sensor, &mut self.result.obstacles);
@@ -162,33 +174,25 @@ impl Detector {
         let (columns, obstacles) = (points.min(1 << 15), points.min(1 << 10));
         make_room(&mut self.result.heights, points);
         make_room(&mut self.result.obstacles, obstacles);
-        make_room(&mut self.columns.list, columns);
-        make_room(&mut self.tallies, columns);
+        buffer::resize(&mut self.result.labels, points, Label::Ignored);
+        self.columns.make_room(columns, points);
+        self.pieces.make_room(2 * obstacles, columns);
+        self.assembler.make_room(2 * obstacles);
         self.linker.make_room(columns);
         self.view.make_room(columns);
         self.measurer.make_room(obstacles, columns);
     }
 
     /// Gives each column its obstacle, and returns how many obstacles there are.
-    fn cluster_columns(&mut self) -> usize {
+    fn group_columns(&mut self, has_ground: bool) -> usize {
         let columns = &mut self.columns.list;
+        let mut config = self.config.cluster.clone();
+        config.tolerance_growth = config.tolerance_growth.max(self.view.least_tolerance_growth());
         let from_above =
             |index: usize| [columns[index].position[0], columns[index].position[1], 0.0];
-        self.linker.link(columns.len(), from_above, &self.config.cluster, self.level);
-        self.tallies.clear();
-        self.tallies.resize(columns.len(), (0, NO_OBSTACLE));
-        for (column, &component) in columns.iter().zip(&self.linker.components) {
-            self.tallies[component as usize].0 += column.point_count;
-        }
-        let mut count = 0;
-        for (column, &component) in columns.iter_mut().zip(&self.linker.components) {
-            let (points, obstacle) = &mut self.tallies[component as usize];
-            if *obstacle == NO_OBSTACLE && *points as usize >= self.config.cluster.min_points {
-                *obstacle = count;
-                count += 1;
-            }
-            column.obstacle = *obstacle;
-        }
-        count as usize
+        self.linker.link(columns.len(), from_above, &config, self.level);
+        self.pieces.collect(columns, &self.linker.components);
+        self.assembler.assemble(&mut self.pieces, columns, &self.view, has_ground, self.level);
+        self.pieces.number_obstacles(columns, config.min_points)
     }
 }

@@ -27,7 +27,7 @@ pub struct Obstacle {
     /// The tight box round what is seen below the clearance. A box shorter than about a metre
     /// has no yaw of its own, and is square to the line of sight.
     pub footprint: OrientedBox,
-    /// Which sides of the footprint are the object's own.
+    /// Which sides of the footprint are the object's own. None are for a structure.
     pub edges: Edges,
     /// Height of the lowest point above the ground, m. Zero in a 2D scan.
     pub base: f64,

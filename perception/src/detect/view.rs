@@ -1,7 +1,9 @@
 //! What the sensor could and could not see in each direction.
 
 use super::{buckets::Buckets, columns::Column};
-use crate::polar::{NO_CELL, SECTORS, sector_of};
+use crate::cloud::CropTest;
+use crate::polar::{NO_CELL, SECTOR_ANGLE, SECTORS, sector_of};
+use nalgebra::Point3;
 
 /// The widest beam spacing allowed for, in sectors (1.9°).
 const MAX_BEAM_SPACING: usize = 4;
@@ -23,7 +25,7 @@ impl View {
     }
 
     pub(super) fn survey(&mut self, columns: &[Column], cells: &[u32], is_planar: bool) {
-        self.by_sector.fill(SECTORS, columns.iter().map(|column| sector_of(column.cell)));
+        self.by_sector.fill(SECTORS, columns.iter().map(|column| column.sector.into()));
         let mut seen: [bool; SECTORS] = core::array::from_fn(|s| self.by_sector.get(s).len() > 0);
 
         let (mut steps, mut span) = (0, 0);
@@ -45,6 +47,11 @@ impl View {
         self.blind = if is_blind { widest } else { (0, 0) };
     }
 
+    /// The growth of tolerance with range that keeps neighbouring firings in one cluster.
+    pub(super) fn least_tolerance_growth(&self) -> f64 {
+        if self.beam_spacing > 1 { self.beam_spacing as f64 * f64::from(SECTOR_ANGLE) } else { 0.0 }
+    }
+
     pub(super) fn is_blind(&self, sector: usize) -> bool {
         (sector + SECTORS - self.blind.0) % SECTORS < self.blind.1
     }
@@ -52,6 +59,14 @@ impl View {
     pub(super) fn columns_in(&self, sector: usize) -> impl Iterator<Item = usize> {
         self.by_sector.get(sector)
     }
+}
+
+/// The sine of the lowest beam's elevation in the sensor frame, from a sample of the points.
+pub(super) fn lowest_beam(points: &[Point3<f32>], crop: &CropTest) -> f32 {
+    // A prime stride cannot fall in with the order of the beams.
+    let sample = points.iter().step_by(if points.len() > 4096 { 37 } else { 1 });
+    let kept = sample.filter(|point| crop.keeps(point));
+    kept.map(|point| point.z / point.coords.norm()).fold(f32::MAX, f32::min)
 }
 
 /// After each sector that is seen: the next sector, and how many unseen ones start there.

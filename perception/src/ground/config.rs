@@ -22,7 +22,8 @@ pub struct GroundConfig {
     /// How the ground is modelled.
     pub method: GroundMethod,
     /// The highest step that still counts as ground, such as a kerb, m. Anything lower is not an
-    /// obstacle, so reduce it for a small robot. From 0.01 to 1; default 0.2.
+    /// obstacle, so reduce it for a small robot. When the sensor's height is found by itself, half
+    /// of that is a limit too. From 0.01 to 1; default 0.2.
     pub max_step: f64,
     /// The steepest ground, measured from level, rad. From 0.01 to 0.8; default 0.4.
     pub max_slope: f64,
@@ -46,6 +47,13 @@ impl Default for GroundConfig {
 }
 
 impl GroundConfig {
+    /// The highest step under a sensor found at this height. What is nearly level with a low
+    /// sensor is in its way.
+    pub(crate) fn step_limit(&self, found_height: Option<f64>) -> f32 {
+        let found_height = found_height.filter(|_| self.sensor_height.is_none());
+        found_height.map_or(self.max_step, |height| self.max_step.min(height / 2.0)) as f32
+    }
+
     pub(crate) fn validate(&self) -> Result<(), Error> {
         require("ground.max_step", self.max_step, 0.01..=1.0, "from 0.01 to 1 m")?;
         require("ground.max_slope", self.max_slope, 0.01..=0.8, "from 0.01 to 0.8 rad")?;

@@ -5,6 +5,7 @@ mod hills;
 mod patches;
 mod plane;
 mod ransac;
+mod standing;
 mod surface;
 
 pub use config::{GroundConfig, GroundMethod};
@@ -22,6 +23,7 @@ use fearless_simd::Level;
 use nalgebra::{ComplexField, Isometry3, Point3};
 use patches::Patches;
 use plane::Plane;
+use standing::Standing;
 use surface::Surface;
 
 /// Something stands in a cell if a point is at most this far above a step, m.
@@ -96,8 +98,7 @@ pub struct GroundSegmenter {
     patches: Patches,
     surface: Surface,
     planes: Vec<Plane>,
-    /// For each cell, whether something stands in it.
-    standing: Vec<bool>,
+    standing: Standing,
     ground: Ground,
 }
 
@@ -118,7 +119,7 @@ impl GroundSegmenter {
             patches: Patches::new(patch_count),
             surface: Surface::new(patch_count),
             planes: alloc::vec![Plane::default(); patch_count],
-            standing: alloc::vec![false; patch_count * CELLS_PER_PATCH],
+            standing: Standing::new(patch_count * CELLS_PER_PATCH),
             ground: Ground::default(),
         })
     }
@@ -154,9 +155,10 @@ impl GroundSegmenter {
             return Ok(&self.ground);
         }
         self.ground.sensor_height = self.fit_planes();
-        self.measure_heights();
+        let max_step = self.config.step_limit(self.ground.sensor_height);
+        self.measure_heights(max_step);
         if self.ground.sensor_height.or(self.config.sensor_height).is_some() {
-            self.classify();
+            self.classify(max_step);
         } else {
             self.ground.is_ground.fill(false);
         }
@@ -166,6 +168,11 @@ impl GroundSegmenter {
     /// The last cloud in polar form, and its ground.
     pub(crate) fn last(&self) -> (&PolarScan, &Ground) {
         (&self.scan, &self.ground)
+    }
+
+    /// Hands over the last heights without a copy, and takes a buffer for the next.
+    pub(crate) fn swap_heights(&mut self, heights: &mut Vec<f32>) {
+        core::mem::swap(&mut self.ground.heights, heights);
     }
 
     pub(crate) fn cell_count(&self) -> usize {
@@ -190,38 +197,36 @@ impl GroundSegmenter {
         Some(f64::from(-base.offset / ComplexField::sqrt(1.0 + base.steepness())))
     }
 
-    fn measure_heights(&mut self) {
-        let (PolarScan { x, y, z, cells }, planes) = (&self.scan, &self.planes[..]);
+    /// Also marks the cells in which something stands.
+    fn measure_heights(&mut self, max_step: f32) {
+        self.standing.clear();
+        let (PolarScan { x, y, z, cells }, planes, standing) =
+            (&self.scan, &self.planes[..], &self.standing);
+        let (low, high) = (1.25 * max_step, max_step + MAX_STANDING_GAP);
         let len = parallel::chunk_len(cells.len(), 8192);
         let points = x.chunks(len).zip(y.chunks(len)).zip(z.chunks(len));
         let jobs = self.ground.heights.chunks_mut(len).zip(cells.chunks(len)).zip(points);
         parallel::for_each(jobs, |((heights, cells), ((x, y), z))| {
             let points = x.iter().zip(y).zip(z);
-            for ((height, &cell), ((&x, &y), &z)) in heights.iter_mut().zip(cells).zip(points) {
-                *height =
+            for ((out, &cell), ((&x, &y), &z)) in heights.iter_mut().zip(cells).zip(points) {
+                let height =
                     planes.get(patch_of(cell)).map_or(0.0, |plane| plane.height_of([x, y, z]));
+                *out = height;
+                if (height > low) & (height < high) {
+                    standing.mark(cell);
+                }
             }
         });
     }
 
-    fn classify(&mut self) {
-        let max_step = self.config.max_step as f32;
+    fn classify(&mut self, max_step: f32) {
         let (cells, Ground { heights, is_ground, .. }) = (&self.scan.cells, &mut self.ground);
-        let standing = &mut self.standing[..];
-        standing.fill(false);
-        let (low, high) = (1.25 * max_step, max_step + MAX_STANDING_GAP);
-        for (&cell, &height) in cells.iter().zip(heights.iter()) {
-            if let Some(standing) = standing.get_mut(cell as usize) {
-                *standing |= (height > low) & (height < high);
-            }
-        }
-        let standing = &*standing;
-        let limits = [max_step, max_step.min(FOOT_HEIGHT)];
+        let (standing, limits) = (&self.standing, [max_step, max_step.min(FOOT_HEIGHT)]);
         let len = parallel::chunk_len(cells.len(), 8192);
         let jobs = is_ground.chunks_mut(len).zip(cells.chunks(len)).zip(heights.chunks(len));
         parallel::for_each(jobs, |((is_ground, cells), heights)| {
             for ((is_ground, &cell), &height) in is_ground.iter_mut().zip(cells).zip(heights) {
-                *is_ground = standing.get(cell as usize).is_some_and(|&standing| {
+                *is_ground = standing.get(cell).is_some_and(|standing| {
                     (height < limits[usize::from(standing)]) & (height > -MAX_DEPTH)
                 });
             }

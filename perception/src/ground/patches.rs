@@ -1,6 +1,6 @@
 //! The lowest point of each patch, which is all that the ground model is fitted to.
 
-use crate::polar::{PolarScan, patch_of};
+use crate::polar::{PATCH_SECTORS, PolarScan, patch_of};
 use alloc::vec::Vec;
 
 const LAYERS_PER_METRE: f32 = 8.0;
@@ -13,7 +13,7 @@ const STANDING_LAYERS: u64 = (1 << 15) - (1 << 3);
 pub(super) struct Patch {
     pub(super) index: u32,
     pub(super) lowest: [f32; 3],
-    /// Nothing stands on it.
+    /// Nothing stands on it, or just behind it.
     pub(super) bare: bool,
 }
 
@@ -48,17 +48,20 @@ impl Patches {
             }
         }
         self.occupied.clear();
-        for (index, tally) in self.tallies.iter_mut().enumerate() {
-            if tally.layers != 0 {
-                let point = tally.lowest as u32 as usize;
-                let above = tally.layers.rotate_right(layer((tally.lowest >> 32) as u32));
-                self.occupied.push(Patch {
-                    index: index as u32,
-                    lowest: [scan.x[point], scan.y[point], scan.z[point]],
-                    bare: above & STANDING_LAYERS == 0,
-                });
-                *tally = EMPTY;
+        for index in 0..self.tallies.len() - PATCH_SECTORS {
+            let Tally { lowest, layers } = core::mem::replace(&mut self.tallies[index], EMPTY);
+            if layers == 0 {
+                continue;
             }
+            // A car's side leans away, so the beam above the lowest may land in the next patch.
+            let behind = self.tallies[index + PATCH_SECTORS].layers;
+            let above = (layers | behind).rotate_right(layer((lowest >> 32) as u32));
+            let point = lowest as u32 as usize;
+            self.occupied.push(Patch {
+                index: index as u32,
+                lowest: [scan.x[point], scan.y[point], scan.z[point]],
+                bare: above & STANDING_LAYERS == 0,
+            });
         }
     }
 }

@@ -27,6 +27,10 @@ const REACH: f32 = 8.0;
 /// How much the gradient may change over a gap. An obstacle looks like a rise, never like a fall.
 const MAX_UPTURN: f32 = 0.08;
 const MAX_DOWNTURN: f32 = 0.15;
+/// The share of the highest step that one patch may rise above the next.
+const STEP_SHARE: f32 = 0.6;
+/// How quickly a step that was climbed is forgotten, per metre.
+const STEP_RECOVERY: f32 = 0.05;
 /// However long the gap, ground is not higher than a step and this above where it is expected, m.
 const MAX_UNSEEN_RISE: f32 = 0.3;
 /// Where something stands, the lowest point may be its underside, so it must not lift the ground, m.
@@ -37,6 +41,9 @@ const MAX_RISE_UNDER_OBSTACLE: f32 = 0.03;
 struct Anchor {
     point: [f32; 3],
     gradient: [f32; 2],
+    /// How much of a step was lately climbed to get here, m. Without it, a beam along the side
+    /// of a car would lead the ground up it step by step.
+    climbed: f32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -64,7 +71,7 @@ impl Site {
 
     /// Where the anchor puts the ground here. Its gradient is trusted only so far.
     fn expected_z(&self, gap: f32) -> f32 {
-        let Anchor { point, gradient } = self.anchor;
+        let Anchor { point, gradient, .. } = self.anchor;
         let (dx, dy) = (self.lowest[0] - point[0], self.lowest[1] - point[1]);
         point[2] + (gradient[0] * dx + gradient[1] * dy) * (REACH / gap.max(REACH))
     }
@@ -73,13 +80,17 @@ impl Site {
         self.stale = false;
         let gap = ComplexField::sqrt(self.gap_squared);
         let rise = self.lowest[2] - self.expected_z(gap);
+        let step = STEP_SHARE * max_step;
         let (max_rise, max_fall) = if self.bare {
-            let max_rise = (0.6 * max_step + MAX_UPTURN * gap).min(max_step + MAX_UNSEEN_RISE);
+            let max_rise =
+                (step - self.anchor.climbed + MAX_UPTURN * gap).min(max_step + MAX_UNSEEN_RISE);
             (max_rise, max_step + MAX_DOWNTURN * gap)
         } else {
             (MAX_RISE_UNDER_OBSTACLE, max_step + MAX_UPTURN * gap)
         };
         if rise <= max_rise && -rise <= max_fall {
+            self.anchor.climbed =
+                (self.anchor.climbed + rise - STEP_RECOVERY * gap).clamp(0.0, step);
             self.accept();
         }
     }
@@ -141,7 +152,7 @@ impl Surface {
         }));
         self.seed_hills();
 
-        let max_step = config.max_step as f32;
+        let max_step = config.step_limit(Some((-base.offset).into()));
         let max_gradient = ComplexField::tan(config.max_slope) as f32;
         let mut front = [Anchor::default(); PATCH_SECTORS];
         let mut regions = [Moments::default(); REGIONS];

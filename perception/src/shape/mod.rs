@@ -1,11 +1,12 @@
 //! Oriented boxes.
 
+mod extent;
 mod l_shape;
 
+pub(crate) use extent::Extent;
 pub(crate) use l_shape::best_yaw;
 
 use crate::simd;
-use core::f64::consts::{FRAC_PI_2, PI};
 use nalgebra::{ComplexField, Point2, Point3, Vector2};
 
 /// A rectangle seen from above.
@@ -62,43 +63,5 @@ impl OrientedBox {
     pub(crate) fn axes(&self) -> [Vector2<f64>; 2] {
         let (sin, cos) = ComplexField::sin_cos(self.yaw);
         [Vector2::new(cos, sin), Vector2::new(-sin, cos)]
-    }
-}
-
-/// The span of some points along a direction and across it.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Extent {
-    yaw: f32,
-    sin: f32,
-    cos: f32,
-    min: [f32; 2],
-    max: [f32; 2],
-}
-
-impl Extent {
-    pub(crate) fn new(yaw: f32) -> Self {
-        let (sin, cos) = ComplexField::sin_cos(yaw);
-        Self { yaw, sin, cos, min: [f32::MAX; 2], max: [f32::MIN; 2] }
-    }
-
-    #[inline]
-    pub(crate) fn include(&mut self, [x, y]: [f32; 2]) {
-        let turned = [x * self.cos + y * self.sin, y * self.cos - x * self.sin];
-        for (axis, value) in turned.into_iter().enumerate() {
-            self.min[axis] = if value < self.min[axis] { value } else { self.min[axis] };
-            self.max[axis] = if value > self.max[axis] { value } else { self.max[axis] };
-        }
-    }
-
-    /// The box round the points, moved by `offset`.
-    pub(crate) fn to_box(self, offset: Vector2<f64>) -> OrientedBox {
-        let (min, max) = (self.min.map(f64::from), self.max.map(f64::from));
-        let (along, across) = ((min[0] + max[0]) / 2.0, (min[1] + max[1]) / 2.0);
-        let (sin, cos) = (f64::from(self.sin), f64::from(self.cos));
-        let center = Point2::new(along * cos - across * sin, along * sin + across * cos) + offset;
-        let (a, b) = (max[0] - min[0], max[1] - min[1]);
-        let yaw = f64::from(self.yaw) + if a < b { FRAC_PI_2 } else { 0.0 };
-        let yaw = yaw - PI * ComplexField::round(yaw / PI);
-        OrientedBox { center, yaw, length: a.max(b), width: a.min(b) }
     }
 }

@@ -8,11 +8,8 @@ fn flood(points: &[Point3<f32>], config: &ClusterConfig, slack: f64) -> Vec<Opti
     let points: Vec<Point3<f64>> = points.iter().map(|point| point.cast()).collect();
     let near = |a: &Point3<f64>, b: &Point3<f64>| {
         let ranges = [a, b].map(|point| point.xy().coords.norm());
-        let radial = ranges[0] - ranges[1];
-        let squared =
-            (a - b).norm_squared() - radial.powi(2) + (radial / config.radial_stretch).powi(2);
         let tolerance = config.tolerance + config.tolerance_growth * ranges[0].min(ranges[1]);
-        squared <= (tolerance * slack).powi(2)
+        (a - b).norm() <= tolerance * slack
     };
     let (mut labels, mut seen) = (vec![None; points.len()], vec![false; points.len()]);
     let mut count = 0;
@@ -45,12 +42,12 @@ proptest! {
     fn both_kernels_give_the_clusters_of_the_definition(
         cloud in prop::collection::vec((-5.0..5.0_f32, -5.0..5.0_f32, -0.5..0.5_f32), 0..200),
         offset in (-30.0..30.0_f32, -30.0..30.0_f32),
-        settings in (0.05..0.8, 0.0..0.03, 1.0..3.0, 1..5_usize),
+        settings in (0.05..0.8, 0.0..0.03, 1..5_usize),
     ) {
         let points: Vec<_> =
             cloud.iter().map(|&(x, y, z)| Point3::new(x + offset.0, y + offset.1, z)).collect();
         let mut config = ClusterConfig::default();
-        (config.tolerance, config.tolerance_growth, config.radial_stretch, config.min_points) = settings;
+        (config.tolerance, config.tolerance_growth, config.min_points) = settings;
         let expected = flood(&points, &config, 0.9999);
         prop_assume!(expected == flood(&points, &config, 1.0001), "a gap is within rounding");
         let mut clusterer = Clusterer::new(config).unwrap();

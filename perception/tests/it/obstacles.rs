@@ -134,6 +134,44 @@ fn a_barrier_at_windscreen_height_blocks() {
 }
 
 #[test]
+fn a_car_behind_a_post_is_one_obstacle_and_the_person_beside_it_another() {
+    let post = Block::new([0.0, 6.0], 0.0, [0.35, 0.35], [0.0, 4.0]);
+    let person = Block::new([2.8, 11.5], 0.0, [0.4, 0.4], [0.0, 1.8]);
+    let scene = Scene::level([Block::car([0.0, 12.0], 0.0), post, person]);
+    let (scan, found) = detect(&scene, BEAMS_64, &at(0.0, 0.0, 1.4));
+    assert_eq!(found.obstacles().len(), 3);
+    assert!((parts(&scan, &found, 0)[0].footprint.length - 4.3).abs() < 0.2);
+    assert_eq!(parts(&scan, &found, 2)[0].class, Class::Pedestrian);
+}
+
+#[test]
+fn a_row_of_parked_cars_stays_a_row() {
+    let row = (0..4).map(|i| Block::car([f64::from(i) * 5.0 - 6.0, 3.5], 0.0));
+    let bays = (0..4).map(|i| Block::car([f64::from(i) * 2.4 - 3.0, -7.0], 1.57));
+    let (scan, found) = detect(&Scene::level(row.chain(bays)), BEAMS_64, &at(0.0, 0.0, 1.8));
+    let mut main_parts: Vec<_> = (0..8).map(|car| parts(&scan, &found, car)[0]).collect();
+    main_parts.dedup();
+    assert_eq!(main_parts.len(), 8);
+}
+
+#[test]
+fn a_coarse_2d_scan_joins_two_legs_and_keeps_a_far_wall_whole() {
+    let leg = |y| Block::new([3.0, y], 0.0, [0.12, 0.12], [0.0, 1.0]);
+    let wall = Block::new([-25.0, 0.0], 0.0, [0.2, 12.0], [0.0, 2.0]);
+    let scene = Scene::level([leg(0.25), leg(-0.25), wall]);
+    let (_, found) = detect(&scene, Lidar { firings: 360, ..PLANAR }, &at(0.0, 0.0, 0.3));
+    assert!(found.is_planar() && !found.labels().contains(&Label::Stray));
+    assert_eq!(found.obstacles().len(), 2);
+}
+
+#[test]
+fn a_low_sensor_sees_a_low_box() {
+    let scene = Scene::level([Block::new([2.0, 0.0], 0.0, [0.3, 0.5], [0.0, 0.18])]);
+    let (scan, found) = detect(&scene, BEAMS_16, &at(0.0, 0.0, 0.2));
+    assert_eq!(parts(&scan, &found, 0).len(), 1);
+}
+
+#[test]
 fn a_building_is_a_structure() {
     let building = Block::new([20.0, 20.0], 0.0, [15.0, 15.0], [0.0, 8.0]);
     let (scan, found) = detect(&Scene::level([building]), BEAMS_16, &at(0.0, 0.0, 1.8));

@@ -1,0 +1,118 @@
+//! Whether a piece could be more of a car that is partly known.
+
+use super::{
+    columns::Column,
+    pieces::{Piece, Pieces},
+    view::View,
+};
+use crate::{polar::SECTORS, shape::Extent};
+
+/// The largest car or van, m.
+pub(super) const CAR_LENGTH: f32 = 5.2;
+pub(super) const CAR_WIDTH: f32 = 2.0;
+/// A side this long is a face of the car, and gives it a yaw, m.
+pub(super) const MIN_FACE: f32 = 1.0;
+/// Nothing of a car stands farther than this in front of a face, m.
+const MAX_LEAD: f32 = 0.3;
+/// The widest gap to a part beside the body, and to one behind it such as the roof: metres, and
+/// metres more for each metre of range.
+const GAP_BESIDE: [f32; 2] = [0.2, 0.015];
+const GAP_BEHIND: [f32; 2] = [1.0, 0.02];
+/// The widest gap in the shadow of something nearer, m.
+const GAP_SCREENED: f32 = 1.2;
+
+/// The room that some pieces take up, along a car's axes and in bearing.
+#[derive(Clone, Copy)]
+pub(super) struct Body {
+    extent: Extent,
+    sector: i32,
+    /// The first and last sector, counted from `sector`.
+    bearings: [i32; 2],
+}
+
+impl Body {
+    /// Nothing yet, for a car with this yaw that is seen in this sector.
+    pub(super) fn empty(yaw: f32, sector: u32) -> Self {
+        Self { extent: Extent::new(yaw), sector: sector as i32, bearings: [i32::MAX, i32::MIN] }
+    }
+
+    pub(super) fn with_piece(mut self, pieces: &Pieces, id: usize, columns: &[Column]) -> Self {
+        let half_turn = SECTORS as i32 / 2;
+        for column in pieces.columns.get(id).map(|index| &columns[index]) {
+            self.extent.include(column.position);
+            let turned = i32::from(column.sector) - self.sector + half_turn;
+            let bearing = turned.rem_euclid(2 * half_turn) - half_turn;
+            self.bearings = [self.bearings[0].min(bearing), self.bearings[1].max(bearing)];
+        }
+        self
+    }
+
+    pub(super) fn union(&self, other: &Self) -> Self {
+        let ([a, b], [c, d]) = (self.bearings, other.bearings);
+        Self { extent: self.extent.union(&other.extent), bearings: [a.min(c), b.max(d)], ..*self }
+    }
+
+    pub(super) fn fits_a_car(&self) -> bool {
+        let [a, b] = self.extent.spans().map(|[min, max]| max - min);
+        a.max(b) < CAR_LENGTH && a.min(b) < CAR_WIDTH
+    }
+
+    /// Whether the gap to `part`, which is the body of `piece`, is one that a car could show.
+    pub(super) fn is_continued_by(
+        &self,
+        part: &Self,
+        piece: &Piece,
+        columns: &[Column],
+        view: &View,
+    ) -> bool {
+        let (own, other) = (self.extent.spans(), part.extent.spans());
+        let gap_along =
+            |axis: usize| (other[axis][0] - own[axis][1]).max(own[axis][0] - other[axis][1]);
+        let gap = gap_along(0).max(gap_along(1));
+        if gap <= 0.0 {
+            return true;
+        }
+        if piece.is_upright_person() {
+            return false;
+        }
+        let range = piece.center().norm();
+        let slack = view.beam_spacing as i32;
+        let middle = (part.bearings[0] + part.bearings[1]) / 2;
+        let is_behind = (self.bearings[0] - slack..=self.bearings[1] + slack).contains(&middle);
+        let [near, growth] = if is_behind { GAP_BEHIND } else { GAP_BESIDE };
+        (gap < near + growth * range && !self.is_fronted_by(part))
+            || (gap < GAP_SCREENED && self.is_screened_from(part, piece, columns, view))
+    }
+
+    fn is_fronted_by(&self, part: &Self) -> bool {
+        let (own, other) = (self.extent.spans(), part.extent.spans());
+        (0..2).any(|axis| {
+            let ([min, max], [first, last]) = (own[axis], own[1 - axis]);
+            // The sensor is at zero, so the end of a span nearer to zero is a side that faces it.
+            let leads = (min > 0.0 && other[axis][0] < min - MAX_LEAD)
+                || (max < 0.0 && other[axis][1] > max + MAX_LEAD);
+            leads && last - first > MIN_FACE
+        })
+    }
+
+    /// Whether something nearer and taller, such as a post, fills the bearings between the two.
+    fn is_screened_from(
+        &self,
+        part: &Self,
+        piece: &Piece,
+        columns: &[Column],
+        view: &View,
+    ) -> bool {
+        let between =
+            self.bearings[1].min(part.bearings[1]) + 1..self.bearings[0].max(part.bearings[0]);
+        let in_front = piece.center().norm() - CAR_WIDTH;
+        let is_screened = |&bearing: &i32| {
+            let sector = (self.sector + bearing).rem_euclid(SECTORS as i32) as usize;
+            view.columns_in(sector).map(|index| &columns[index]).any(|column| {
+                column.at().norm() < in_front && column.max_z - column.ground_z > piece.height
+            })
+        };
+        let screened = between.clone().filter(is_screened).count();
+        screened > 0 && (screened + 1) * view.beam_spacing >= between.len()
+    }
+}
