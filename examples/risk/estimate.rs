@@ -12,6 +12,8 @@ const SAME_TIME: f64 = 1e-3;
 /// Seconds of the past that give a trend, and that give the size of the jitter.
 const TREND_WINDOW: f64 = 1.0;
 const JITTER_WINDOW: f64 = 2.0;
+/// Seconds of rows after which a rate counts in full.
+const WARM_UP: f64 = 0.5;
 const MAX_ROWS: usize = 200;
 
 /// The actor at `time`, which may fall between its rows, or `None` if it is not there then.
@@ -77,15 +79,17 @@ impl Trend {
         let jitter = jitter(&since(JITTER_WINDOW));
         let slope = slope.powi(3) / (slope * slope + 9.0 * jitter * jitter / spread + 1e-30);
         let within = |raw: f64, slack: f64, smooth: f64| smooth.clamp(raw - slack, raw + slack);
+        // The first rows cannot tell jitter from a change.
+        let trust = (-points[0].0 / WARM_UP).min(1.0).powi(3);
         Self {
             value: within(last, 4.0 * jitter, mean - slope * mean_time),
-            rate: within((last - previous) / dt, 8.0 * jitter / dt, slope),
+            rate: trust * within((last - previous) / dt, 10.0 * jitter / dt, slope),
             std: jitter / count.sqrt(),
         }
     }
 }
 
-/// The standard deviation of the noise, from the median distance of a point from the line through
+/// The standard deviation of the noise, from the upper quartile of the distance of a point from the line through
 /// its neighbours, which neither a trend nor a single kink moves.
 fn jitter(points: &[(f64, f64)]) -> f64 {
     let off_line =
@@ -93,6 +97,6 @@ fn jitter(points: &[(f64, f64)]) -> f64 {
     let mut distances: Vec<_> =
         points.array_windows().map(off_line).filter(|d| d.is_finite()).collect();
     distances.sort_by(f64::total_cmp);
-    // For Gaussian noise on evenly spaced points, that median is 0.6745·√1.5 deviations.
-    distances.get(distances.len() / 2).map_or(0.0, |median| median / 0.826)
+    // For Gaussian noise on evenly spaced points, that quartile is 1.15·√1.5 deviations.
+    distances.get(distances.len() * 3 / 4).map_or(0.0, |quartile| quartile / 1.409)
 }

@@ -106,7 +106,7 @@ fn draw(frame: &mut Frame, moment: &Moment<'_>, actors: &[Actor]) {
         outline(&ego.footprint).named("", "ego").number("speed, m/s", ego.speed),
     );
     for ahead in assessor.horizons().iter().filter_map(|&time| assessor.ego_footprint(time).ok()) {
-        frame.shape(Layer::Trajectories, outline(&ahead).styled(Style::Muted));
+        frame.shape(Layer::Scene, outline(&ahead).styled(Style::Muted));
     }
     for (object, risk) in moment.objects.iter().zip(&assessor.risk().objects) {
         let shape = outline(&object.footprint)
@@ -139,7 +139,11 @@ fn with_risk(shape: Shape, risk: &ObjectRisk) -> Shape {
     let shape = shape.number("risk", risk.probability).number("highest cell", risk.max);
     let Some(impact) = risk.impact else { return shape };
     shape
-        .styled(if risk.probability >= 0.5 { Style::Alarm } else { Style::Highlight })
+        .styled(if impact.time == 0.0 && risk.probability >= 0.5 {
+            Style::Alarm
+        } else {
+            Style::Highlight
+        })
         .number("impact in, s", impact.time)
         .text("impact location", &format!("{:?}", impact.location))
         .number("severity", impact.severity)

@@ -7,6 +7,7 @@ mod report;
 mod samples;
 mod score;
 
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -52,7 +53,9 @@ fn run(arguments: &[PathBuf]) -> Result<()> {
     let (mut tables, mut plot) = (String::new(), String::new());
     report::tables(&mut tables, &scores)?;
     report::reliability_svg(&mut plot, &scores)?;
-    let settings = toml::to_string(&std::collections::BTreeMap::from([("prediction", config)]))?;
+    // Laid out as the `--config` file of the `lidar` and `risk` examples.
+    let settings = BTreeMap::from([("risk", BTreeMap::from([("prediction", config)]))]);
+    let settings = toml::to_string(&settings)?;
     for (name, text) in [
         ("prediction.toml", &format!("version = 1\n\n{settings}")),
         ("scores.md", &tables),

@@ -8,5 +8,7 @@ mod probability;
 mod properties;
 mod severity;
 mod steadiness;
+#[cfg(feature = "serde")]
+mod stored;
 mod support;
 mod timing;
