@@ -5,6 +5,7 @@
 
 use fearless_simd::{Level, Simd, dispatch, f32x16, prelude::*};
 
+use crate::math::*;
 use crate::prediction::{Gap, Kernel};
 
 pub(super) const FUTURES: usize = 256;
@@ -32,14 +33,19 @@ pub(super) struct Slab {
 }
 
 impl Slab {
-    /// `None` if some axis keeps the two apart throughout.
+    /// `None` if contact during the step is negligibly likely.
     #[inline]
     pub(super) fn between(kernel: Kernel, from: &[Gap; 4], to: &[Gap; 4]) -> Option<[Self; 4]> {
-        let apart = from.iter().zip(to).any(|(from, to)| {
-            from.offset * to.offset > 0.0
-                && from.offset.abs() > from.limit(kernel)
-                && to.offset.abs() > to.limit(kernel)
-        });
+        // The least distance along an axis, or none if it changes sides.
+        let least = |axis: usize| {
+            let (from, to) = (&from[axis], &to[axis]);
+            let gap = (from.offset.abs() - from.half).min(to.offset.abs() - to.half);
+            if from.offset * to.offset > 0.0 { gap } else { 0.0 }
+        };
+        let spread = |axis: usize| from[axis].gain.abs().sum().max(to[axis].gain.abs().sum());
+        let apart = kernel
+            .out_of_reach(Vector2::new(least(0), least(1)), Vector2::new(spread(0), spread(1)))
+            || (2..4).any(|axis| least(axis) > kernel.reach() * spread(axis));
         (!apart).then(|| {
             core::array::from_fn(|axis| {
                 let [start, end] = [from[axis], to[axis]].map(|g| [g.offset, g.gain.x, g.gain.y]);

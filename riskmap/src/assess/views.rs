@@ -7,7 +7,7 @@ use crate::error::{Error, require};
 use crate::footprint::Footprint;
 use crate::map::{Canvas, Clip};
 use crate::math::*;
-use crate::prediction::Forecast;
+use crate::prediction::{Forecast, PredictionConfig};
 
 /// Each of these describes the last assessment, and each map is newly allocated with the geometry
 /// of [`risk_map`](Self::risk_map).
@@ -52,9 +52,10 @@ impl RiskAssessor {
                 Combination::ClampedSum => self.path.horizons.iter().copied().for_each(draw),
                 Combination::Probability if !forecast.moving => draw(0.0),
                 Combination::Probability => {
-                    let looks = 2.0 * forecast.looks_needed(0.0, horizon, Vector2::repeat(0.2));
-                    let looks = (looks.ceil() as usize).clamp(6, 128);
-                    (0..=looks).for_each(|look| draw(horizon * look as f64 / looks as f64));
+                    let next = |&time: &f64| {
+                        (time < horizon).then(|| next_look(forecast, config, time, horizon))
+                    };
+                    core::iter::successors(Some(0.0), next).for_each(draw);
                 }
             }
         })
@@ -75,4 +76,12 @@ impl RiskAssessor {
         canvas.copy_to(&mut map);
         map
     }
+}
+
+/// When to draw an object again, so that it leaves a smooth trail: sooner while it is sharp.
+fn next_look(forecast: &Forecast, config: &PredictionConfig, time: f64, horizon: f64) -> f64 {
+    let (longest, mut scale) = (0.1 + 0.25 * time, Vector2::zeros());
+    forecast.modes(config, time, |mode| scale = mode.scale);
+    let looks = 2.0 * forecast.looks_needed(time, time + longest, scale);
+    (time + (longest / looks.max(1.0)).max(horizon / 256.0)).min(horizon)
 }

@@ -108,17 +108,19 @@ impl Canvas {
         for key in rows.flat_map(|row| columns.clone().map(move |column| [column, row])) {
             let corner =
                 self.geometry.position_at(key.map(|k| k as f64 * SIDE as f64 + 0.5).into());
-            let touches = |rectangle: &Rectangle| {
-                let offset = rectangle.local(corner + Vector2::repeat(to_middle));
-                let slack = to_middle * (rectangle.axis.x.abs() + rectangle.axis.y.abs());
-                offset.x.abs() <= rectangle.half.x + slack
-                    && offset.y.abs() <= rectangle.half.y + slack
+            // From the nearest cell of the tile to the rectangle, along its two sides.
+            let gap = |rectangle: &Rectangle| {
+                let slack = to_middle * rectangle.axis.abs().sum();
+                rectangle.local(corner.map(|at| at + to_middle)).abs()
+                    - rectangle.half.add_scalar(slack)
             };
-            if mask.is_some_and(|mask| !touches(&mask)) {
+            if mask.is_some_and(|mask| gap(&mask).max() > 0.0) {
                 continue;
             }
             self.brushes.clear();
-            for mode in self.modes.iter().filter(|mode| touches(&mode.reach(kernel))) {
+            for mode in
+                self.modes.iter().filter(|mode| !kernel.out_of_reach(gap(&mode.body), mode.scale))
+            {
                 self.brushes.push(Brush::new(mode, corner, resolution));
             }
             if !self.brushes.is_empty() {

@@ -19,6 +19,8 @@ pub(crate) struct Forecast {
     pub(super) under_way: f64,
     /// The squared cosine between the footprint's length and the direction of travel.
     alignment: f64,
+    /// The model's deviation along and across the direction of travel: terms in t and t².
+    spread: [Vector2<f64>; 2],
     /// The track's variance along the footprint's sides: terms in 1, t and t².
     variance: [Vector2<f64>; 3],
 }
@@ -53,6 +55,7 @@ impl Forecast {
             walking,
             under_way,
             alignment,
+            spread: spread_terms(config, object.class, &motion, walking),
             variance: variance_terms(object, motion.start.axis),
         }
     }
@@ -63,7 +66,7 @@ impl Forecast {
         match config.kernel {
             _ if !self.moving => visit(self.fixed_mode(config.kernel)),
             Kernel::StudentT => {
-                let variance = self.track_variance(time) + self.model_variance(config, time);
+                let variance = self.track_variance(time) + self.model_variance(time);
                 visit(mode(Kernel::StudentT, 1.0, self.motion.at(time), variance));
             }
             Kernel::Parabolic => self.fan_modes(config, time, &mut visit),
@@ -83,18 +86,9 @@ impl Forecast {
     }
 
     #[inline]
-    fn model_variance(&self, config: &PredictionConfig, time: f64) -> Vector2<f64> {
-        let speed = self.motion.speed + 0.5 * self.motion.acceleration.max(0.0) * time;
-        let wheels = if self.class == Class::Cyclist {
-            [&config.cyclist_along, &config.cyclist_across]
-        } else {
-            [&config.vehicle_along, &config.vehicle_across]
-        };
-        let variance = |on_wheels: &Spread, on_foot: &Spread| {
-            lerp(on_wheels.std(speed, time), on_foot.std(speed, time), self.walking).powi(2)
-        };
-        let along = variance(wheels[0], &config.pedestrian_along);
-        let across = variance(wheels[1], &config.pedestrian_across);
+    fn model_variance(&self, time: f64) -> Vector2<f64> {
+        let std = (self.spread[0] + self.spread[1] * time) * time;
+        let (along, across) = (std.x * std.x, std.y * std.y);
         Vector2::new(lerp(across, along, self.alignment), lerp(along, across, self.alignment))
     }
 
@@ -114,6 +108,27 @@ pub(super) fn mode(kernel: Kernel, weight: f64, body: Rectangle, variance: Vecto
 fn denoise(value: f64, noise: f64) -> f64 {
     let square = value * value;
     value * (square / (square + noise * noise).max(f64::MIN_POSITIVE))
+}
+
+fn spread_terms(
+    config: &PredictionConfig,
+    class: Class,
+    motion: &Motion,
+    walking: f64,
+) -> [Vector2<f64>; 2] {
+    // Something that pulls away is as uncertain as at the speed it has a second later.
+    let speed = motion.top_speed(1.0);
+    let terms = |along: &Spread, across: &Spread| {
+        let rate = Vector2::new(along.std(speed, 1.0), across.std(speed, 1.0));
+        let square = rate.component_mul(&Vector2::new(along.growth, across.growth));
+        [rate - square, square]
+    };
+    let on_wheels = match class {
+        Class::Cyclist => terms(&config.cyclist_along, &config.cyclist_across),
+        _ => terms(&config.vehicle_along, &config.vehicle_across),
+    };
+    let on_foot = terms(&config.pedestrian_along, &config.pedestrian_across);
+    [0, 1].map(|term| on_wheels[term].lerp(&on_foot[term], walking))
 }
 
 fn variance_terms(object: &Object, axis: Vector2<f64>) -> [Vector2<f64>; 3] {

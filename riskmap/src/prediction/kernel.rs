@@ -1,7 +1,6 @@
 //! The shape of a prediction's error along one axis.
 
-#[allow(unused_imports, reason = "inherent methods take over when `std` is linked")]
-use num_traits::Float;
+use crate::math::*;
 
 /// The shape of the distribution of an object's future position.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -62,6 +61,20 @@ impl Kernel {
         }
     }
 
+    /// Whether errors of at least `gap` metres, on both axes at once, have under 0.001 of the
+    /// probability. A negative gap is none.
+    #[inline]
+    pub(crate) fn out_of_reach(self, gap: Vector2<f64>, scale: Vector2<f64>) -> bool {
+        match self {
+            Self::StudentT => {
+                // Each tail is under (3/16)/(z² + 0.43)², which needs no root and no division.
+                let term = |i: usize| gap[i].max(0.0).powi(2) + 0.43 * scale[i] * scale[i];
+                term(0) * term(1) > 5.93 * (scale.x * scale.y).powi(2)
+            }
+            Self::Parabolic => gap.x > scale.x || gap.y > scale.y,
+        }
+    }
+
     /// The scale that gives `variance`; at least a tenth of a millimetre, to divide by.
     #[inline]
     pub(crate) fn scale(self, variance: f64) -> f64 {
@@ -77,7 +90,7 @@ impl Kernel {
 mod tests {
     use approx::assert_abs_diff_eq;
 
-    use super::Kernel;
+    use super::{Kernel, Vector2};
 
     #[test]
     fn student_t_matches_the_printed_table() {
@@ -85,6 +98,17 @@ mod tests {
         for (probability, t) in [(0.75, 0.7407), (0.95, 2.1318), (0.995, 4.6041), (0.999, 7.1732)] {
             assert_abs_diff_eq!(Kernel::StudentT.cdf(t / 2.0), probability, epsilon = 1e-5);
             assert_abs_diff_eq!(Kernel::StudentT.quantile(probability), t / 2.0, epsilon = 1e-4);
+        }
+    }
+
+    #[test]
+    fn nothing_likely_is_out_of_reach() {
+        let tail = |z: f64| if z > 0.0 { Kernel::StudentT.cdf(-z) } else { 1.0 };
+        for step in 0..10_000 {
+            let gap = Vector2::new(f64::from(step / 100), f64::from(step % 100)) * 0.05;
+            let out = Kernel::StudentT.out_of_reach(gap, Vector2::repeat(1.0));
+            let probability = tail(gap.x) * tail(gap.y);
+            assert!(if out { probability < 1e-3 } else { probability > 2e-4 }, "{gap}");
         }
     }
 

@@ -68,14 +68,24 @@ impl Mode {
     pub(crate) fn overlap(&self, kernel: Kernel, other: &Rectangle) -> f64 {
         let offset = self.body.local(other.center);
         let half = self.body.half + other.half_in_frame(self.body.axis);
-        let limit = half + self.scale * kernel.reach();
-        if offset.x.abs() > limit.x || offset.y.abs() > limit.y {
+        if kernel.out_of_reach(offset.abs() - half, self.scale) {
             return 0.0;
         }
+        self.overlap_nearby(kernel, other, offset, half)
+    }
+
+    fn overlap_nearby(
+        &self,
+        kernel: Kernel,
+        other: &Rectangle,
+        offset: Vector2<f64>,
+        half: Vector2<f64>,
+    ) -> f64 {
         if self.gaps(other)[2..].iter().any(|gap| gap.offset.abs() > gap.limit(kernel)) {
             return 0.0;
         }
-        let scaled = |vector: Vector2<f64>| vector.component_div(&self.scale);
+        let per_metre = self.scale.map(f64::recip);
+        let scaled = |vector: Vector2<f64>| vector.component_mul(&per_metre);
         let (offset, half) = (scaled(offset), scaled(half));
         let along = in_frame(self.body.axis, other.axis);
         let mut sides = [along * other.half.x, left_of(along) * other.half.y];
@@ -88,10 +98,14 @@ impl Mode {
         let (high, low) = (Node::new(kernel, half + offset), Node::new(kernel, half - offset));
         let mut probability =
             (high.below.x + low.below.x - 1.0) * (high.below.y + low.below.y - 1.0);
+        if probability < 1e-3 {
+            return 0.0;
+        }
         for (x, y, legs) in
             [(high, high, falling), (low, low, falling), (high, low, rising), (low, high, rising)]
         {
-            if legs.x * legs.y > 1e-9 {
+            // A smaller corner holds under 0.0003, wherever it lies.
+            if legs.x * legs.y > 1e-3 {
                 let corner = Node::mixed(x, y);
                 let inner = Node::new(kernel, corner.z - legs);
                 let (top, right) = (Node::mixed(inner, corner), Node::mixed(corner, inner));
