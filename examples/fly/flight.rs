@@ -2,7 +2,9 @@
 
 use anyhow::Result;
 use clearway::nalgebra::{Isometry3, Point3, UnitQuaternion, Vector3, Vector6};
-use clearway::reachset::{Aircraft, Decision, Mission, Planner, Scan, Situation, VehicleModel, Waypoint};
+use clearway::reachset::{
+    Aircraft, Decision, Mission, Planner, Scan, Situation, VehicleModel, Waypoint,
+};
 
 use crate::mission::MissionFile;
 use crate::outcome::Outcome;
@@ -41,7 +43,8 @@ pub(crate) fn fly(
     world: &mut World,
     mut observe: impl FnMut(&Moment) -> Result<()>,
 ) -> Result<(Outcome, Planner)> {
-    let waypoint = |&position: &[f64; 3]| Waypoint::new(Point3::from(position), file.waypoint_radius);
+    let waypoint =
+        |&position: &[f64; 3]| Waypoint::new(Point3::from(position), file.waypoint_radius);
     let mut mission = Mission::new(planner, file.waypoints.iter().map(waypoint).collect())?;
     let aircraft = Aircraft::new(file.aircraft.clone())?;
     let (movements, duration) = (aircraft.movements(), aircraft.movement_duration());
@@ -53,20 +56,30 @@ pub(crate) fn fly(
     for step in 0u32.. {
         let (start, world_from_vehicle) = (f64::from(step) * duration, pose(&state));
         world.advance(start, &world_from_vehicle);
-        let (points, intruders) = (world.scan(&world_from_vehicle), world.reported_intruders(start)?);
-        let (scans, map) = ([Scan::new(&points, world_from_vehicle, world.lidar)], world.map.clone());
-        let situation = Situation::new(start, world_from_vehicle).with_scans(&scans).with_map(&map).with_intruders(&intruders);
+        let (points, intruders) =
+            (world.scan(&world_from_vehicle), world.reported_intruders(start)?);
+        let (scans, map) =
+            ([Scan::new(&points, world_from_vehicle, world.lidar)], world.map.clone());
+        let situation = Situation::new(start, world_from_vehicle)
+            .with_scans(&scans)
+            .with_map(&map)
+            .with_intruders(&intruders);
 
         let reached = mission.reached();
         let decision = mission.step(&situation)?.filter(|_| start < file.time_limit);
         let command = decision.map(|decision| {
             outcome.count(&decision);
-            Command { decision, movement: &movements[decision.plan().movements[0]].name, scan: scans[0] }
+            Command {
+                decision,
+                movement: &movements[decision.plan().movements[0]].name,
+                scan: scans[0],
+            }
         });
         let mut sample = |time: f64, state: &Vector6<f64>| {
             let world_from_vehicle = pose(state);
             world.advance(time, &world_from_vehicle);
-            let moment = Moment { time, world_from_vehicle, bodies: &world.bodies(time), reached, command };
+            let moment =
+                Moment { time, world_from_vehicle, bodies: &world.bodies(time), reached, command };
             outcome.measure(&moment, file.planner.safety_margin);
             observe(&moment)
         };

@@ -55,7 +55,10 @@ fn main() -> ExitCode {
         match arguments.runs {
             None => fly_one(&mission, &arguments),
             Some(runs) => {
-                ensure!(arguments.mission == Path::new("random"), "--runs needs the mission `random`");
+                ensure!(
+                    arguments.mission == Path::new("random"),
+                    "--runs needs the mission `random`"
+                );
                 fly_many(mission, runs, &arguments)
             }
         }
@@ -87,18 +90,27 @@ fn fly_one(mission: &MissionFile, arguments: &Arguments) -> Result<()> {
 fn fly_many(mut mission: MissionFile, runs: u64, arguments: &Arguments) -> Result<()> {
     let mut planner = mission.build_planner()?;
     let mut table = common::OutputFile::create(arguments.out.join("runs.csv"))?;
-    writeln!(table, "seed,complete,duration,clearance,decisions,unsafe_decisions,breach,unwarned_breach")?;
+    writeln!(
+        table,
+        "seed,complete,duration,clearance,decisions,unsafe_decisions,breach,unwarned_breach"
+    )?;
     let [mut complete, mut warned, mut breached, mut unwarned] = [0; 4];
     let progress = common::progress(Some(runs), "missions");
     for seed in (0..runs).map(|run| arguments.seed.wrapping_add(run)) {
         random::populate(&mut mission, seed);
         let outcome;
-        (outcome, planner) = flight::fly(&mission, planner, &mut World::new(&mission, None)?, |_| Ok(()))?;
+        (outcome, planner) =
+            flight::fly(&mission, planner, &mut World::new(&mission, None)?, |_| Ok(()))?;
         let done = u8::from(outcome.reached == mission.waypoints.len());
-        let (breach, silent) = (u8::from(outcome.breach.is_some()), u8::from(outcome.unwarned_breach));
+        let (breach, silent) =
+            (u8::from(outcome.breach.is_some()), u8::from(outcome.unwarned_breach));
         let clearance = outcome.closest().map_or(f64::INFINITY, |closest| closest.clearance);
-        let (duration, decisions, unsafe_decisions) = (outcome.duration, outcome.decisions, outcome.unsafe_decisions);
-        writeln!(table, "{seed},{done},{duration},{clearance:.3},{decisions},{unsafe_decisions},{breach},{silent}")?;
+        let (duration, decisions, unsafe_decisions) =
+            (outcome.duration, outcome.decisions, outcome.unsafe_decisions);
+        writeln!(
+            table,
+            "{seed},{done},{duration},{clearance:.3},{decisions},{unsafe_decisions},{breach},{silent}"
+        )?;
         complete += u64::from(done);
         warned += u64::from(unsafe_decisions > 0);
         breached += u64::from(breach);

@@ -129,7 +129,8 @@ impl MissionFile {
                 name.display()
             ),
         };
-        mission = clearway::settings::from_toml(&text, &mission).with_context(|| name.display().to_string())?;
+        mission = clearway::settings::from_toml(&text, &mission)
+            .with_context(|| name.display().to_string())?;
         if let Some(Adsb { recording: Some(path), .. }) = &mut mission.adsb {
             *path = name.with_file_name("").join(&path);
         }
@@ -140,21 +141,41 @@ impl MissionFile {
     pub(crate) fn validate(&self) -> Result<()> {
         ensure!(!self.waypoints.is_empty(), "the mission has no waypoints");
         let (limit, dt) = (self.time_limit, self.aircraft.movement_duration);
-        ensure!(limit > 0.0 && limit <= MAX_TIME_LIMIT, "time_limit is {limit}, but must be above 0 and at most {MAX_TIME_LIMIT} s");
-        ensure!((0.05..=600.0).contains(&dt), "movement_duration is {dt}, but must be from 0.05 to 600 s");
+        ensure!(
+            limit > 0.0 && limit <= MAX_TIME_LIMIT,
+            "time_limit is {limit}, but must be above 0 and at most {MAX_TIME_LIMIT} s"
+        );
+        ensure!(
+            (0.05..=600.0).contains(&dt),
+            "movement_duration is {dt}, but must be from 0.05 to 600 s"
+        );
         let beams = self.lidar_beams[0].saturating_mul(self.lidar_beams[1]);
-        ensure!((1..=MAX_BEAMS).contains(&beams), "lidar_beams makes {beams} beams, but must make from 1 to {MAX_BEAMS}");
+        ensure!(
+            (1..=MAX_BEAMS).contains(&beams),
+            "lidar_beams makes {beams} beams, but must make from 1 to {MAX_BEAMS}"
+        );
         let bodies = self.obstacles.len() + self.intruders.len();
-        ensure!(bodies <= MAX_BODIES, "the mission has {bodies} obstacles and intruders, over the limit of {MAX_BODIES}");
+        ensure!(
+            bodies <= MAX_BODIES,
+            "the mission has {bodies} obstacles and intruders, over the limit of {MAX_BODIES}"
+        );
 
-        let mut signed = vec![("start", self.start), ("wind", self.wind), ("start_yaw", [self.start_yaw; 3])];
+        let mut signed =
+            vec![("start", self.start), ("wind", self.wind), ("start_yaw", [self.start_yaw; 3])];
         let mut sizes = vec![("radius", self.radius)];
         for intruder in &self.intruders {
             signed.push(("an intruder's position", intruder.position));
             signed.push(("an intruder's velocity", intruder.velocity));
-            sizes.extend([("an intruder's time", intruder.time), ("an intruder's radius", intruder.radius)]);
+            sizes.extend([
+                ("an intruder's time", intruder.time),
+                ("an intruder's radius", intruder.radius),
+            ]);
         }
-        sizes.extend(self.adsb.iter().flat_map(|adsb| [("adsb.start_time", adsb.start_time), ("adsb.radius", adsb.radius)]));
+        sizes.extend(
+            self.adsb.iter().flat_map(|adsb| {
+                [("adsb.start_time", adsb.start_time), ("adsb.radius", adsb.radius)]
+            }),
+        );
         for (name, values) in signed {
             ensure!(values.iter().all(|value| value.is_finite()), "{name} must be finite");
         }

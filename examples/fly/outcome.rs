@@ -75,11 +75,21 @@ impl Outcome {
     pub(crate) fn summary(&self, mission: &MissionFile) -> Vec<(&'static str, String)> {
         let Self { reached, duration, decisions, unsafe_decisions, corrections, .. } = self;
         let mut lines = vec![
-            ("waypoints", format!("{reached} of {} reached in {duration:.1} s", mission.waypoints.len())),
-            ("decisions", format!("{decisions}, of which {unsafe_decisions} found no safe trajectory and {corrections} corrected the prediction")),
+            (
+                "waypoints",
+                format!("{reached} of {} reached in {duration:.1} s", mission.waypoints.len()),
+            ),
+            (
+                "decisions",
+                format!(
+                    "{decisions}, of which {unsafe_decisions} found no safe trajectory and {corrections} corrected the prediction"
+                ),
+            ),
             ("safety margin", format!("{} m", mission.planner.safety_margin)),
         ];
-        for (name, closest) in ["closest obstacle", "closest intruder"].into_iter().zip(&self.closest) {
+        for (name, closest) in
+            ["closest obstacle", "closest intruder"].into_iter().zip(&self.closest)
+        {
             if let Some(Encounter { time, body: Body { id, radius, .. }, clearance }) = closest {
                 let centers = clearance + radius;
                 lines.push((name, format!("{clearance:.2} m from the surface of {id} ({centers:.2} m between centres) at {time:.1} s")));
@@ -91,11 +101,18 @@ impl Outcome {
     /// Fails unless the mission was flown whole and the margin held.
     pub(crate) fn verdict(&self, mission: &MissionFile) -> Result<()> {
         if let Some(Encounter { time, body, .. }) = &self.breach {
-            let warning = if self.unwarned_breach { "on a plan called safe" } else { "after a warning of no safe trajectory" };
+            let warning = if self.unwarned_breach {
+                "on a plan called safe"
+            } else {
+                "after a warning of no safe trajectory"
+            };
             bail!("the safety margin from {} was breached at {time:.1} s, {warning}", body.id);
         }
         let (next, limit) = (self.reached + 1, mission.time_limit);
-        ensure!(self.reached == mission.waypoints.len(), "waypoint {next} was not reached within the time_limit of {limit} s");
+        ensure!(
+            self.reached == mission.waypoints.len(),
+            "waypoint {next} was not reached within the time_limit of {limit} s"
+        );
         Ok(())
     }
 }

@@ -35,15 +35,25 @@ impl<'a> Output<'a> {
             frame.shape(Layer::Scene, Shape::line_3d(route).styled(Style::Muted));
             for (index, &position) in mission.waypoints.iter().enumerate() {
                 let ball = Shape::sphere(position.into(), mission.waypoint_radius);
-                frame.shape(Layer::Scene, ball.named("waypoint", index + 1).styled(Style::Highlight));
+                frame.shape(
+                    Layer::Scene,
+                    ball.named("waypoint", index + 1).styled(Style::Highlight),
+                );
             }
         });
-        Ok(Self { mission, table, report, report_path: folder.join("report.html"), trail: Vec::new() })
+        Ok(Self {
+            mission,
+            table,
+            report,
+            report_path: folder.join("report.html"),
+            trail: Vec::new(),
+        })
     }
 
     pub(crate) fn record(&mut self, moment: &Moment) -> Result<()> {
         let Self { mission, table, report, trail, .. } = self;
-        let (time, position) = (moment.time, Point3::from(moment.world_from_vehicle.translation.vector));
+        let (time, position) =
+            (moment.time, Point3::from(moment.world_from_vehicle.translation.vector));
         let others = moment.bodies.iter().map(|body| (body.id.as_str(), body.center, body.radius));
         for (id, at, radius) in [("ego", position, mission.radius)].into_iter().chain(others) {
             writeln!(table, "{time:.1},{id},{:.4},{:.4},{:.4},{radius}", at.x, at.y, at.z)?;
@@ -65,7 +75,10 @@ impl<'a> Output<'a> {
         trail.push(position);
         report.record(time, |frame| {
             let velocity = moment.world_from_vehicle * Vector3::x() * mission.aircraft.speed;
-            frame.shape(Layer::Vehicle, Shape::sphere(position, mission.radius).named("ego", "").moving(velocity));
+            frame.shape(
+                Layer::Vehicle,
+                Shape::sphere(position, mission.radius).named("ego", "").moving(velocity),
+            );
             let flown = trail.iter().copied().step_by(5.max(trail.len() / MAX_TRAIL));
             frame.shape(Layer::Trajectories, Shape::line_3d(flown.chain([position])));
             draw_bodies(frame, moment, position, mission);
@@ -90,7 +103,9 @@ impl<'a> Output<'a> {
 fn draw_bodies(frame: &mut Frame, moment: &Moment, position: Point3<f64>, mission: &MissionFile) {
     for body in moment.bodies {
         let clearance = (body.center - position).norm() - body.radius;
-        let mut ball = Shape::sphere(body.center, body.radius).named("", &body.id).number("clearance, m", clearance);
+        let mut ball = Shape::sphere(body.center, body.radius)
+            .named("", &body.id)
+            .number("clearance, m", clearance);
         match body.velocity {
             Some(_) if clearance > DRAWN_RANGES * mission.grid.max_range => continue,
             Some(velocity) => ball = ball.moving(velocity).styled(Style::Highlight),

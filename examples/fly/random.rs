@@ -19,7 +19,8 @@ pub(crate) fn populate(mission: &mut MissionFile, seed: u64) {
     let mut route = vec![Vector3::from(mission.start)];
     let mut yaw = mission.start_yaw;
     for leg in 0..3 {
-        let step = Vector3::new(random.random_range(20.0..30.0), 0.0, random.random_range(-6.0..6.0));
+        let step =
+            Vector3::new(random.random_range(20.0..30.0), 0.0, random.random_range(-6.0..6.0));
         route.push(route[leg] + Rotation3::from_euler_angles(0.0, 0.0, yaw) * step);
         yaw += random.random_range(-2.0 * PI / 3.0..2.0 * PI / 3.0);
     }
@@ -33,15 +34,23 @@ pub(crate) fn populate(mission: &mut MissionFile, seed: u64) {
             (leg[0].lerp(&leg[1], random.random()) + offset, random.random_range(0.3..2.5))
         });
         // A waypoint inside an obstacle's margin could not be reached by any planner.
-        let clear = draws.filter(|(center, radius)| route.iter().all(|point| (point - center).norm() > radius + 3.0));
-        let ball = |(center, radius): (Vector3<f64>, f64)| Ball { center: center.into(), radius, charted: false };
+        let clear = draws.filter(|(center, radius)| {
+            route.iter().all(|point| (point - center).norm() > radius + 3.0)
+        });
+        let ball = |(center, radius): (Vector3<f64>, f64)| Ball {
+            center: center.into(),
+            radius,
+            charted: false,
+        };
         mission.obstacles.extend(clear.take(balls).map(ball));
     }
 
     let count = random.random_range(3..=6);
     let draws = std::iter::repeat_with(|| {
         let (pitch, yaw) = (random.random_range(-0.3..0.3), random.random_range(-PI..PI));
-        let velocity = Rotation3::from_euler_angles(0.0, pitch, yaw) * Vector3::x() * random.random_range(0.5..1.5);
+        let velocity = Rotation3::from_euler_angles(0.0, pitch, yaw)
+            * Vector3::x()
+            * random.random_range(0.5..1.5);
         ScriptedIntruder {
             time: random.random_range(0.0..60.0),
             position: ((Vector3::x() - velocity) * random.random_range(6.0..10.0)).into(),

@@ -32,17 +32,27 @@ pub(crate) struct World {
 impl World {
     pub(crate) fn new(mission: &MissionFile, recording: Option<&Path>) -> Result<Self> {
         mission.validate()?;
-        ensure!(recording.is_none() || mission.adsb.is_some(), "--recording needs a mission with an [adsb] section, such as `adsb`");
+        ensure!(
+            recording.is_none() || mission.adsb.is_some(),
+            "--recording needs a mission with an [adsb] section, such as `adsb`"
+        );
         let (mut map, mut obstacles) = (Vec::new(), Vec::new());
         for (index, ball) in mission.obstacles.iter().enumerate() {
             let (center, radius) = (ball.center.into(), ball.radius);
             map.extend(Some(MapObstacle::ball(center, radius)?).filter(|_| ball.charted));
-            obstacles.push(Body { id: format!("obstacle-{}", index + 1), center, radius, velocity: None });
+            obstacles.push(Body {
+                id: format!("obstacle-{}", index + 1),
+                center,
+                radius,
+                velocity: None,
+            });
         }
-        let mut lidar = Lidar::covering(&mission.grid, mission.lidar_beams[0], mission.lidar_beams[1]);
+        let mut lidar =
+            Lidar::covering(&mission.grid, mission.lidar_beams[0], mission.lidar_beams[1]);
         // A trajectory may end on the grid's border, and needs its margin beyond that seen too.
         lidar.max_range += 2.0 * mission.planner.safety_margin;
-        let recording = mission.adsb.as_ref().map(|adsb| Recording::load(adsb, recording, mission.time_limit));
+        let recording =
+            mission.adsb.as_ref().map(|adsb| Recording::load(adsb, recording, mission.time_limit));
         Ok(Self {
             lidar,
             map,
@@ -55,10 +65,14 @@ impl World {
 
     /// Lets the intruders appear whose time has come.
     pub(crate) fn advance(&mut self, time: f64, world_from_vehicle: &Isometry3<f64>) {
-        for (script, state) in self.scripted.iter_mut().filter(|(script, _)| script.time <= time + 1e-9) {
+        for (script, state) in
+            self.scripted.iter_mut().filter(|(script, _)| script.time <= time + 1e-9)
+        {
             state.get_or_insert_with(|| {
-                let frame = if script.relative { *world_from_vehicle } else { Isometry3::identity() };
-                let (position, velocity) = (Point3::from(script.position), Vector3::from(script.velocity));
+                let frame =
+                    if script.relative { *world_from_vehicle } else { Isometry3::identity() };
+                let (position, velocity) =
+                    (Point3::from(script.position), Vector3::from(script.velocity));
                 Intruder::new(frame * position, frame * velocity, script.radius)
                     .with_spread(script.horizontal_spread, script.vertical_spread)
             });
@@ -96,7 +110,9 @@ impl World {
     /// The LiDAR's returns from the obstacles, in the vehicle's frame.
     pub(crate) fn scan(&self, world_from_vehicle: &Isometry3<f64>) -> Vec<Point3<f32>> {
         let in_range: Vec<_> = (self.obstacles.iter())
-            .map(|ball| (world_from_vehicle.inverse_transform_point(&ball.center).coords, ball.radius))
+            .map(|ball| {
+                (world_from_vehicle.inverse_transform_point(&ball.center).coords, ball.radius)
+            })
             .filter(|(center, radius)| center.norm() - radius <= self.lidar.max_range)
             .collect();
         let cast = |beam: &Vector3<f64>| {

@@ -29,13 +29,16 @@ impl Recording {
         let path = path.context("this mission needs ADS-B traffic: add --recording FILE")?;
         let live = path.to_string_lossy().starts_with("tcp://");
         ensure!(!live, "the simulator does not run in real time, so --recording must be a file");
-        let origin = Geodetic::from_degrees(settings.latitude_degrees, settings.longitude_degrees, 0.0)?;
+        let origin =
+            Geodetic::from_degrees(settings.latitude_degrees, settings.longitude_degrees, 0.0)?;
         let max_age = TrafficConfig::default().max_age;
 
         let mut receiver = Receiver::open(path, ReceiverConfig::default())?;
         let (mut reports, mut first, mut end) = (Vec::new(), None, f64::NEG_INFINITY);
         while let Some(mut report) = receiver.next_report()? {
-            let time = report.time.with_context(|| format!("{}: the messages have no times", path.display()))?;
+            let time = report
+                .time
+                .with_context(|| format!("{}: the messages have no times", path.display()))?;
             let time = time - *first.get_or_insert(time) - settings.start_time;
             (report.time, end) = (Some(time), end.max(time));
             if (-max_age..=time_limit + max_age).contains(&time) {
@@ -51,7 +54,11 @@ impl Recording {
             }
         }
         paths.values_mut().for_each(|path| path.dedup_by_key(|(time, _)| *time));
-        ensure!(!paths.is_empty() && end > 0.0, "{}: no aircraft has a position during the mission", path.display());
+        ensure!(
+            !paths.is_empty() && end > 0.0,
+            "{}: no aircraft has a position during the mission",
+            path.display()
+        );
         Ok(Self {
             settings: settings.clone(),
             pending: reports.into_iter().map(|(_, report)| report).collect(),
@@ -68,7 +75,8 @@ impl Recording {
         }
         let Adsb { radius, horizontal_spread, vertical_spread, .. } = self.settings;
         let intruders = self.traffic.contacts(time).map(|contact| {
-            let mut intruder = Intruder::new(contact.position, contact.velocity.unwrap_or_default(), radius);
+            let mut intruder =
+                Intruder::new(contact.position, contact.velocity.unwrap_or_default(), radius);
             if contact.velocity.is_none() {
                 intruder.radius += UNKNOWN_SPEED * contact.age;
                 intruder.radius_growth = UNKNOWN_SPEED;
@@ -92,6 +100,10 @@ impl Recording {
     pub(crate) fn summary(&self, duration: f64) -> String {
         let (aircraft, skipped, end) = (self.paths.len(), self.skipped, self.end);
         let text = format!("{aircraft} aircraft; {skipped} damaged frames or other lines skipped");
-        if duration > end { format!("{text}; it ends at {end:.0} s, before the flight does") } else { text }
+        if duration > end {
+            format!("{text}; it ends at {end:.0} s, before the flight does")
+        } else {
+            text
+        }
     }
 }

@@ -1,9 +1,9 @@
 //! Traffic from an ADS-B recording.
 
-#[cfg(feature = "adsb")]
-pub(crate) use enabled::Recording;
 #[cfg(not(feature = "adsb"))]
 pub(crate) use disabled::Recording;
+#[cfg(feature = "adsb")]
+pub(crate) use enabled::Recording;
 
 #[cfg(not(feature = "adsb"))]
 mod disabled {
@@ -17,7 +17,9 @@ mod disabled {
 
     impl Recording {
         pub(crate) fn load(_: &Adsb, _: Option<&std::path::Path>, _: f64) -> Result<Self> {
-            bail!("a mission with ADS-B traffic needs the Cargo feature `adsb`: add --features adsb")
+            bail!(
+                "a mission with ADS-B traffic needs the Cargo feature `adsb`: add --features adsb"
+            )
         }
 
         pub(crate) fn reported(&mut self, _: f64) -> Result<Vec<Intruder>> {

@@ -86,7 +86,7 @@ impl Planner {
         &self.config
     }
 
-    /// Decides what to fly from here. It does not allocate.
+    /// Decides what to fly from here. It does not allocate, except in the first calls on a clone.
     ///
     /// Call it at the end of each movement, or sooner. It assumes that the vehicle has been flying
     /// the first movement of the previous plan, and offers only movements that may follow it.

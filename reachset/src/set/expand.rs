@@ -2,12 +2,17 @@
 
 use alloc::{collections::BTreeSet, vec, vec::Vec};
 
+use nalgebra::Vector3;
+
 use super::tree::{Link, MAX_DEPTH, Tracer, Tree};
 use super::{MAX_NODES, Reduction};
 use crate::automaton::{Junction, MovementAutomaton, Path, SAMPLES};
 use crate::error::{Error, at_most, require};
 use crate::grid::AvoidanceGrid;
-use crate::math::Float;
+use crate::math::{Float, track_axes};
+
+/// The [`course`] along the line of sight.
+const OUTWARDS: usize = 4;
 
 /// A chain on the wave front, and the sets that it belongs to.
 #[derive(Clone, Copy)]
@@ -30,6 +35,7 @@ struct Candidate<'a> {
     cell: usize,
     /// Distance from the cell's line of sight over smoothness: (4.30), and the inverse of (4.31).
     roughness: f64,
+    course: usize,
     child: Chain,
 }
 
@@ -104,7 +110,9 @@ pub(super) fn grow(
                 // Rounded, so that mirror images tie and the same set is built on every machine.
                 let layers_off = Float::round(off_axis / grid.layer_depth() * 1e6) / 1e6;
                 let roughness = (layers_off + 0.01) / smoothness;
-                candidates.push(Candidate { parent, path, cell, roughness, child });
+                let motion = end - tracer.in_grid(&parent.end, &path.points[SAMPLES - 2]);
+                let course = course(&end, &motion);
+                candidates.push(Candidate { parent, path, cell, roughness, course, child });
             }
             if candidates.len() == before {
                 complete.push(parent.node);
@@ -115,9 +123,10 @@ pub(super) fn grow(
         if let Some((chaotic, harmonic)) = quotas(reduction) {
             candidates
                 .sort_by(|a, b| a.cell.cmp(&b.cell).then(a.roughness.total_cmp(&b.roughness)));
+            let mut has_child = vec![false; links.len() + 1];
             for rivals in candidates.chunk_by_mut(|a, b| a.cell == b.cell) {
                 choose_harmonic(rivals, harmonic);
-                choose_chaotic(rivals, chaotic, &tracer, &mut crossings);
+                choose_chaotic(rivals, chaotic, &mut has_child, &tracer, &mut crossings);
             }
             candidates.retain(|c| c.child.harmonic || c.child.chaotic.is_some());
         }
@@ -153,17 +162,25 @@ fn choose_harmonic(smoothest_first: &mut [Candidate], quota: usize) {
     }
 }
 
+/// Takes the roughest chains, but shares the places among parents and among courses.
 fn choose_chaotic(
     smoothest_first: &mut [Candidate],
     quota: usize,
+    has_child: &mut [bool],
     tracer: &Tracer,
     crossings: &mut Vec<f64>,
 ) {
-    let mut footprints = BTreeSet::new();
-    for candidate in smoothest_first.iter_mut().rev() {
-        if footprints.len() == quota {
-            return;
-        }
+    let roughest_first = smoothest_first.iter_mut().rev();
+    let mut open: Vec<_> = roughest_first.filter(|c| c.parent.chaotic.is_some()).collect();
+    let (mut footprints, mut taken) = (BTreeSet::new(), [0; 9]);
+    while footprints.len() < quota {
+        let turn = |index: &usize| {
+            let Candidate { parent, course, .. } = &*open[*index];
+            let first_outwards = *course == OUTWARDS && taken[OUTWARDS] == 0;
+            (!first_outwards, has_child[parent.node as usize], taken[*course])
+        };
+        let Some(next) = (0..open.len()).min_by_key(turn) else { return };
+        let candidate = open.remove(next);
         let Some((mut hash, mut last_cell)) = candidate.parent.chaotic else { continue };
         tracer.trace(&candidate.parent.end, candidate.path, crossings, |cell, _| {
             if core::mem::replace(&mut last_cell, cell) != cell {
@@ -171,8 +188,22 @@ fn choose_chaotic(
                     (hash.rotate_left(23) ^ (cell as u64 + 1)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
             }
         });
-        candidate.child.chaotic = footprints.insert(hash).then_some((hash, last_cell));
+        if footprints.insert(hash) {
+            candidate.child.chaotic = Some((hash, last_cell));
+            has_child[candidate.parent.node as usize] = true;
+            taken[candidate.course] += 1;
+        }
     }
+}
+
+/// One of nine courses: to the right of, along or to the left of the line of sight, and below,
+/// along or above it. "Along" is within about 10°.
+fn course(position: &Vector3<f64>, motion: &Vector3<f64>) -> usize {
+    let ([_, left, up], limit) = (track_axes(position), 0.17 * motion.norm());
+    let side = |axis: Vector3<f64>| {
+        usize::from(motion.dot(&axis) >= -limit) + usize::from(motion.dot(&axis) > limit)
+    };
+    3 * side(up) + side(left)
 }
 
 /// Keeps the links that lead to a complete trajectory, renumbered.

@@ -25,7 +25,9 @@ pub(crate) const MAX_NODES: usize = 2_000_000;
 ///
 /// As printed, both divide by zero: here `s` counts one more smooth movement, and `d` is longer by
 /// a hundredth of a layer. The harmonic choice also keeps every chain that holds one movement and
-/// then goes straight, so that the hardest turns are always on offer.
+/// then goes straight, so that the hardest turns are always on offer. The chaotic choice first
+/// takes a chain that points outwards, and then prefers parents and courses that it has not taken
+/// yet: by (4.30) alone, all chains veer out of the grid and leave its middle empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(rename_all = "snake_case", deny_unknown_fields))]
