@@ -1,6 +1,6 @@
 //! Constrained expansion (4.5.1): grows a tree as a wave front and prunes its dead ends.
 
-use alloc::{collections::BTreeSet, vec, vec::Vec};
+use alloc::{vec, vec::Vec};
 
 use nalgebra::Vector3;
 
@@ -11,6 +11,7 @@ use crate::error::{Error, at_most, require};
 use crate::grid::AvoidanceGrid;
 use crate::math::{Float, track_axes};
 
+const MAX_CHAINS_PER_CELL: usize = 64;
 /// The [`course`] along the line of sight.
 const OUTWARDS: usize = 4;
 
@@ -23,8 +24,8 @@ struct Chain {
     smooth_count: usize,
     /// Whether it is one movement, repeated, and then only smooth ones.
     held: bool,
-    /// The hash of its footprint and the footprint's last cell, if it is in the chaotic set.
-    chaotic: Option<(u64, usize)>,
+    /// Its footprint, if it is in the chaotic set.
+    chaotic: Option<Footprint>,
     harmonic: bool,
 }
 
@@ -50,6 +51,9 @@ pub(super) fn check_size(
     let (chaotic, harmonic) = quotas(reduction).unwrap_or((usize::MAX, 0));
     let per_cell = chaotic.saturating_add(harmonic);
     require(per_cell > 0, "the reduction's number of chains a cell", 0.0, "at least 1")?;
+    if reduction != Reduction::Full {
+        at_most("chains a cell", chaotic.max(harmonic), MAX_CHAINS_PER_CELL)?;
+    }
     at_most("movements in a trajectory", depth, MAX_DEPTH)?;
 
     // A wave front is about two layers deep, or as deep as one movement is long.
@@ -90,7 +94,7 @@ pub(super) fn grow(
         last_movement: None,
         smooth_count: 0,
         held: true,
-        chaotic: Some((0, usize::MAX)),
+        chaotic: Some(Footprint::default()),
         harmonic: true,
     }];
 
@@ -156,13 +160,14 @@ impl Chain {
 }
 
 fn choose_harmonic(smoothest_first: &mut [Candidate], quota: usize) {
-    let eligible = smoothest_first.iter_mut().filter(|candidate| candidate.parent.harmonic);
-    for (rank, candidate) in eligible.enumerate() {
+    let mut eligible: Vec<_> = smoothest_first.iter_mut().filter(|c| c.parent.harmonic).collect();
+    eligible.sort_by_key(|candidate| candidate.course != OUTWARDS);
+    for (rank, candidate) in eligible.into_iter().enumerate() {
         candidate.child.harmonic = rank < quota || (quota > 0 && candidate.child.held);
     }
 }
 
-/// Takes the roughest chains, but shares the places among parents and among courses.
+/// Takes the roughest chains, but shares the places among footprints, parents and courses.
 fn choose_chaotic(
     smoothest_first: &mut [Candidate],
     quota: usize,
@@ -170,28 +175,46 @@ fn choose_chaotic(
     tracer: &Tracer,
     crossings: &mut Vec<f64>,
 ) {
-    let roughest_first = smoothest_first.iter_mut().rev();
-    let mut open: Vec<_> = roughest_first.filter(|c| c.parent.chaotic.is_some()).collect();
-    let (mut footprints, mut taken) = (BTreeSet::new(), [0; 9]);
+    let eligible = smoothest_first.iter_mut().rev().filter(|c| c.parent.chaotic.is_some());
+    // Tracing is slow, so a footprint is found only when its chain is about to be taken.
+    let mut open: Vec<(&mut Candidate, Option<Footprint>)> = eligible.map(|c| (c, None)).collect();
+    let (mut footprints, mut taken) = (Vec::new(), [0; 9]);
     while footprints.len() < quota {
         let turn = |index: &usize| {
-            let Candidate { parent, course, .. } = &*open[*index];
+            let (Candidate { parent, course, .. }, footprint) = &open[*index];
             let first_outwards = *course == OUTWARDS && taken[OUTWARDS] == 0;
-            (!first_outwards, has_child[parent.node as usize], taken[*course])
+            let repeats = footprint.is_some_and(|footprint| footprints.contains(&footprint));
+            (!first_outwards, repeats, has_child[parent.node as usize], taken[*course])
         };
         let Some(next) = (0..open.len()).min_by_key(turn) else { return };
-        let candidate = open.remove(next);
-        let Some((mut hash, mut last_cell)) = candidate.parent.chaotic else { continue };
-        tracer.trace(&candidate.parent.end, candidate.path, crossings, |cell, _| {
-            if core::mem::replace(&mut last_cell, cell) != cell {
-                hash =
-                    (hash.rotate_left(23) ^ (cell as u64 + 1)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        match &mut open[next] {
+            (candidate, Some(footprint)) => {
+                candidate.child.chaotic = Some(*footprint);
+                footprints.push(*footprint);
+                has_child[candidate.parent.node as usize] = true;
+                taken[candidate.course] += 1;
+                open.remove(next);
             }
-        });
-        if footprints.insert(hash) {
-            candidate.child.chaotic = Some((hash, last_cell));
-            has_child[candidate.parent.node as usize] = true;
-            taken[candidate.course] += 1;
+            (Candidate { parent, path, .. }, unknown) => {
+                let footprint = unknown.insert(parent.chaotic.unwrap_or_default());
+                tracer.trace(&parent.end, path, crossings, |cell, _| footprint.enter(cell));
+            }
+        }
+    }
+}
+
+/// A sequence of cells, as a hash.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Footprint {
+    hash: u64,
+    last_cell: Option<usize>,
+}
+
+impl Footprint {
+    fn enter(&mut self, cell: usize) {
+        if self.last_cell.replace(cell) != Some(cell) {
+            let mixed = self.hash.rotate_left(23) ^ (cell as u64 + 1);
+            self.hash = mixed.wrapping_mul(0x9e37_79b9_7f4a_7c15);
         }
     }
 }

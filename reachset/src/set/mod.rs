@@ -20,14 +20,15 @@ pub(crate) const MAX_NODES: usize = 2_000_000;
 ///
 /// The set grows one movement at a time. Of the chains of equal length that end in one cell, only
 /// a few grow on. With `d` the distance of a chain's end from the cell's line of sight and `s` its
-/// smoothness, the *chaotic* choice takes the largest `d / s` (4.30) among chains with different
-/// footprints, and the *harmonic* choice the largest `s / d` (4.31).
+/// smoothness, the *chaotic* choice takes the largest `d / s` (4.30) and the *harmonic* choice the
+/// largest `s / d` (4.31). There are four departures from the print:
 ///
-/// As printed, both divide by zero: here `s` counts one more smooth movement, and `d` is longer by
-/// a hundredth of a layer. The harmonic choice also keeps every chain that holds one movement and
-/// then goes straight, so that the hardest turns are always on offer. The chaotic choice first
-/// takes a chain that points outwards, and then prefers parents and courses that it has not taken
-/// yet: by (4.30) alone, all chains veer out of the grid and leave its middle empty.
+/// - Both divide by zero, so `s` counts one more smooth movement and `d` a hundredth of a layer.
+/// - By these ratios alone, chains veer out of the grid and leave cells empty. So both choices
+///   begin with a chain that points away from the start.
+/// - The chaotic choice then prefers footprints, parents and courses that it has not taken yet.
+/// - The harmonic choice also keeps every chain that holds one movement and then goes straight, so
+///   that the hardest turns are always on offer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(rename_all = "snake_case", deny_unknown_fields))]
@@ -73,7 +74,8 @@ impl ReachSet {
     ///
     /// # Errors
     /// [`Error::TooLarge`], before any work, if the set could pass 2,000,000 nodes or a trajectory
-    /// 256 movements. [`Error::NoTrajectory`] if the grid is too small for the movements, and
+    /// 256 movements, or if the reduction keeps over 64 chains a cell.
+    /// [`Error::NoTrajectory`] if the grid is too small for the movements, and
     /// [`Error::InvalidParameter`] if the reduction keeps no chain.
     pub fn new(
         automaton: MovementAutomaton,

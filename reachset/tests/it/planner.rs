@@ -49,14 +49,22 @@ fn with_nothing_in_the_way_it_flies_straight() {
     assert_eq!(log.iter().map(|(movement, _)| *movement).collect::<Vec<_>>(), [0; 30]);
 }
 
+#[test]
+fn with_a_narrow_view_it_still_turns_the_short_way() {
+    let narrow = with(|l: &mut Lidar| l.horizontal_fov = 0.8);
+    let log = fly(mission(planner(|_| ()), &[[0.0, 30.0, 0.0]]), narrow, &[]);
+    // A quarter of the turning circle and the straight line from there are 32.5 m.
+    assert!(log.len() <= 38, "{} s", log.len());
+}
+
 proptest! {
     #![proptest_config(crate::seeded(24))]
 
     /// That includes waypoints behind, overhead and inside the turning circle.
     #[test]
-    fn any_waypoint_is_reached_within_two_turning_circles(goal in prop::array::uniform3(-8.0..8.0f64)) {
+    fn any_waypoint_is_reached_within_one_turning_circle(goal in prop::array::uniform3(-8.0..8.0f64)) {
         let log = fly(mission(planner(|_| ()), &[goal]), Lidar::covering(&GridConfig::default(), 7, 5), &[]);
-        prop_assert!(log.len() as f64 <= Vector3::from(goal).norm() + 48.0, "{} s", log.len());
+        prop_assert!(log.len() as f64 <= Vector3::from(goal).norm() + 24.0, "{} s", log.len());
     }
 }
 

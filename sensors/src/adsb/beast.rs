@@ -12,7 +12,10 @@ const HEADER: usize = 7;
 
 /// One step through the stream.
 pub(super) enum Record {
-    Frame { ticks: u64, long: Option<Frame> },
+    Frame {
+        ticks: u64,
+        long: Option<Frame>,
+    },
     /// Bytes that are no frame, or a frame that was cut short.
     Damaged,
 }
@@ -29,7 +32,9 @@ pub(super) fn next_record(input: &mut Input) -> Result<Option<Record>, Error> {
         [ESCAPE, b'2'] => 7,
         [ESCAPE, b'3'] => 14,
         // A receiver's status, which differs in length between makes.
-        [ESCAPE, b'4'] => return Ok(Some(skip_to_frame(input, Record::Frame { ticks: 0, long: None }))),
+        [ESCAPE, b'4'] => {
+            return Ok(Some(skip_to_frame(input, Record::Frame { ticks: 0, long: None })));
+        }
         _ => return Ok(Some(skip_to_frame(input, Record::Damaged))),
     };
     input.consume(2);

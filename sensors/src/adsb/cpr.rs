@@ -40,7 +40,8 @@ impl Encoded {
     pub(super) fn with_partner(&self, partner: &Self) -> Option<Place> {
         let (even, odd) = if self.odd { (partner, self) } else { (self, partner) };
         let zone = (59.0 * even.latitude - 60.0 * odd.latitude + 0.5).floor();
-        let [latitude, other] = [self, partner].map(|f| wrapped(f.zone_size(60.0) * (zone + f.latitude)));
+        let [latitude, other] =
+            [self, partner].map(|f| wrapped(f.zone_size(60.0) * (zone + f.latitude)));
         let zones = longitude_zones(latitude);
         // Frames from either side of a change in the number of zones do not fit together.
         if latitude.abs() > 90.0 || zones != longitude_zones(other) {
@@ -55,6 +56,7 @@ impl Encoded {
         let nearest = |size: f64, share: f64, to: f64| size * ((to / size - share).round() + share);
         let latitude = nearest(self.zone_size(60.0), self.latitude, reference.0);
         let size = self.zone_size(longitude_zones(latitude));
-        (latitude.abs() <= 90.0).then(|| (latitude, wrapped(nearest(size, self.longitude, reference.1))))
+        (latitude.abs() <= 90.0)
+            .then(|| (latitude, wrapped(nearest(size, self.longitude, reference.1))))
     }
 }

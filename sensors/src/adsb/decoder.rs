@@ -34,7 +34,9 @@ impl Decoder {
         let (address, content) = squitter::parse(frame)?;
         let mut report = Report::new(time, address);
         match content {
-            Content::Callsign(callsign) => report.callsign = Some(callsign).filter(|c| !c.is_empty()),
+            Content::Callsign(callsign) => {
+                report.callsign = Some(callsign).filter(|c| !c.is_empty())
+            }
             Content::Velocity { ground, climb } => {
                 (report.ground_velocity, report.climb_rate) = (ground, climb);
             }

@@ -51,7 +51,8 @@ fn hex(fields: &[&str], timed: bool) -> Result<Line, String> {
         }
         let clock_digits = if field.starts_with('@') { 12 } else { 0 };
         let Some((clock, digits)) = digits.split_at_checked(clock_digits) else { continue };
-        has_short_frame |= digits.len() == 14 || (digits.len() == 4 && field.starts_with(['*', '@']));
+        has_short_frame |=
+            digits.len() == 14 || (digits.len() == 4 && field.starts_with(['*', '@']));
         let (28, Ok(bits)) = (digits.len(), u128::from_str_radix(digits, 16)) else { continue };
         let [_, _, frame @ ..] = bits.to_be_bytes();
         if !is_extended_squitter(&frame) {
@@ -69,7 +70,8 @@ fn hex(fields: &[&str], timed: bool) -> Result<Line, String> {
 
 /// The last of the fields before the frame, other than a copy of its address, is the time.
 fn time_column(fields: &[&str], address: &str) -> Result<Stamp, String> {
-    let mut filled = fields.iter().rev().filter(|f| !f.is_empty() && !f.eq_ignore_ascii_case(address));
+    let mut filled =
+        fields.iter().rev().filter(|f| !f.is_empty() && !f.eq_ignore_ascii_case(address));
     let Some(field) = filled.next() else { return Ok(Stamp::None) };
     let dated = match field.split_once([' ', 'T']) {
         Some((date, time)) => unix_time(date, time),
@@ -109,7 +111,8 @@ fn base_station(fields: &[&str], timed: bool) -> Result<Line, String> {
 
     let non_icao = u32::from(field(4).starts_with('~')) << 24;
     let mut report = Report::new(time.transpose()?, address | non_icao);
-    report.callsign = Some(field(10).trim_end_matches('@').into()).filter(|c: &String| !c.is_empty());
+    report.callsign =
+        Some(field(10).trim_end_matches('@').into()).filter(|c: &String| !c.is_empty());
     let place = value(14, "a latitude")?.zip(value(15, "a longitude")?);
     if let Some(((latitude, longitude), feet)) = place.zip(value(11, "an altitude")?) {
         let position = Geodetic::from_degrees(latitude, longitude, feet * FOOT);
@@ -130,13 +133,18 @@ fn number(text: &str) -> Option<f64> {
 
 /// Reads a date with the year first, and a time of day, as UTC.
 fn unix_time(date: &str, time: &str) -> Option<f64> {
-    let date: Vec<u16> = date.split(['/', '-']).map(|part| part.parse().ok()).collect::<Option<_>>()?;
-    let time: Vec<f64> = time.trim_end_matches('Z').split(':').map(number).collect::<Option<_>>()?;
-    let (&[year @ 1900..=9999, month @ 1..=12, day @ 1..=31], &[hour, minute, second]) = (&date[..], &time[..])
+    let date: Vec<u16> =
+        date.split(['/', '-']).map(|part| part.parse().ok()).collect::<Option<_>>()?;
+    let time: Vec<f64> =
+        time.trim_end_matches('Z').split(':').map(number).collect::<Option<_>>()?;
+    let (&[year @ 1900..=9999, month @ 1..=12, day @ 1..=31], &[hour, minute, second]) =
+        (&date[..], &time[..])
     else {
         return None;
     };
-    let valid = [(hour, 24.0), (minute, 60.0), (second, 61.0)].iter().all(|(v, end)| (0.0..*end).contains(v));
+    let valid = [(hour, 24.0), (minute, 60.0), (second, 61.0)]
+        .iter()
+        .all(|(v, end)| (0.0..*end).contains(v));
     // Years that start in March have the leap day last.
     let (year, month) = (i64::from(year) - i64::from(month < 3), (i64::from(month) + 9) % 12);
     let leap_days = year / 4 - year / 100 + year / 400;

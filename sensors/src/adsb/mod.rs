@@ -60,6 +60,11 @@ const KNOT: f64 = 1852.0 / 3600.0;
 /// The most aircraft that are followed at once.
 const MAX_AIRCRAFT: usize = 10_000;
 
-fn require(holds: bool, name: &'static str, value: f64, allowed: &'static str) -> Result<(), Error> {
+fn require(
+    holds: bool,
+    name: &'static str,
+    value: f64,
+    allowed: &'static str,
+) -> Result<(), Error> {
     if holds { Ok(()) } else { Err(Error::InvalidParameter { name, value, allowed }) }
 }

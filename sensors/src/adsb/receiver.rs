@@ -5,9 +5,9 @@ use std::io::{self, ErrorKind, Read};
 use std::net::{Shutdown, TcpStream, ToSocketAddrs};
 use std::path::Path;
 use std::prelude::rust_2024::*;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError, SyncSender};
-use std::sync::Arc;
 use std::time::Duration;
 use std::{fmt, thread};
 
@@ -79,7 +79,10 @@ impl Receiver {
     ///
     /// # Errors
     /// When a setting is out of range.
-    pub fn from_reader(reader: impl Read + Send + 'static, config: ReceiverConfig) -> Result<Self, Error> {
+    pub fn from_reader(
+        reader: impl Read + Send + 'static,
+        config: ReceiverConfig,
+    ) -> Result<Self, Error> {
         Self::recorded(Input::new(Box::new(reader)), &config)
     }
 
@@ -134,7 +137,8 @@ fn connect(address: &str, skipped: Arc<AtomicU64>) -> io::Result<Feed> {
         socket = socket.or_else(|_| TcpStream::connect_timeout(&address, CONNECT_TIMEOUT));
     }
     let socket = socket?;
-    let (input, (sender, reports)) = (Input::new(Box::new(socket.try_clone()?) as _), mpsc::sync_channel(QUEUE));
+    let (input, (sender, reports)) =
+        (Input::new(Box::new(socket.try_clone()?) as _), mpsc::sync_channel(QUEUE));
     thread::Builder::new().name("adsb".into()).spawn(move || relay(input, &sender, skipped))?;
     Ok(Feed::Live { reports, socket })
 }

@@ -28,7 +28,14 @@ pub struct Report {
 impl Report {
     /// A report that says nothing yet, for a decoder of your own to fill in.
     pub fn new(time: Option<f64>, address: u32) -> Self {
-        Self { time, address, callsign: None, position: None, ground_velocity: None, climb_rate: None }
+        Self {
+            time,
+            address,
+            callsign: None,
+            position: None,
+            ground_velocity: None,
+            climb_rate: None,
+        }
     }
 
     pub(super) fn is_empty(&self) -> bool {

@@ -34,7 +34,8 @@ pub(super) fn checksum_holds(frame: &Frame) -> bool {
 pub(super) fn parse(frame: &Frame) -> Option<(u32, Content)> {
     let bits = frame.iter().fold(0u128, |bits, &byte| bits << 8 | u128::from(byte));
     // The standard counts the bits of the 56-bit message field from 1.
-    let field = |first: u32, length: u32| (bits >> (81 - first - length)) as u32 & ((1 << length) - 1);
+    let field =
+        |first: u32, length: u32| (bits >> (81 - first - length)) as u32 & ((1 << length) - 1);
     let is_icao = match (frame[0] >> 3, frame[0] & 7) {
         (17, _) | (18, 0 | 2 | 6) => true,
         (18, 1 | 5) => false,

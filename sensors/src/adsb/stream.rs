@@ -34,10 +34,25 @@ pub(super) struct Stream {
 
 impl Stream {
     /// Waits for the first bytes, to tell the format.
-    pub(super) fn new(mut input: Input, clock: Option<Clock>, skipped: Arc<AtomicU64>) -> Result<Self, Error> {
+    pub(super) fn new(
+        mut input: Input,
+        clock: Option<Clock>,
+        skipped: Arc<AtomicU64>,
+    ) -> Result<Self, Error> {
         let head = if clock.is_some() { input.peek(64) } else { input.fill_buf()? };
-        let source = if beast::recognises(head) { Source::Beast(input) } else { Source::Text(Lines::from_input(input)) };
-        Ok(Self { source, clock, decoder: Decoder::default(), skipped, recognised: false, ended: false })
+        let source = if beast::recognises(head) {
+            Source::Beast(input)
+        } else {
+            Source::Text(Lines::from_input(input))
+        };
+        Ok(Self {
+            source,
+            clock,
+            decoder: Decoder::default(),
+            skipped,
+            recognised: false,
+            ended: false,
+        })
     }
 
     pub(super) fn next_report(&mut self) -> Result<Option<Report>, Error> {
@@ -46,7 +61,9 @@ impl Stream {
             let skipped = matches!(item, Some(Line::Unknown)).then(|| self.skip());
             if !self.recognised && (item.is_none() || skipped >= Some(MAX_PREAMBLE)) {
                 self.ended = true;
-                return Err(Error::unsupported("found no ADS-B messages in Beast, hex or SBS-1 form"));
+                return Err(Error::unsupported(
+                    "found no ADS-B messages in Beast, hex or SBS-1 form",
+                ));
             }
             self.recognised |= !matches!(item, Some(Line::Blank | Line::Unknown));
             let report = match item {

@@ -94,15 +94,25 @@ impl Traffic {
                        SBS-1, or hex with a clock or a time column";
         let time = report.time.ok_or_else(|| Error::unsupported(untimed))?;
         require(time.is_finite(), "a report's time", time, "finite")?;
-        let speed = report.ground_velocity.map_or(0.0, |v| v.norm()).hypot(report.climb_rate.unwrap_or(0.0));
+        let speed = report
+            .ground_velocity
+            .map_or(0.0, |v| v.norm())
+            .hypot(report.climb_rate.unwrap_or(0.0));
         require(speed.is_finite(), "a report's speed", speed, "finite")?;
 
         let max_age = self.config.max_age;
         if !self.tracks.contains_key(&report.address) {
             self.tracks.retain(|_, track| time - track.heard <= max_age);
-            Error::check_size("the number of aircraft", self.tracks.len() as u64 + 1, MAX_AIRCRAFT)?;
+            Error::check_size(
+                "the number of aircraft",
+                self.tracks.len() as u64 + 1,
+                MAX_AIRCRAFT,
+            )?;
         }
-        let track = self.tracks.entry(report.address).or_insert_with(|| Track { heard: time, ..Track::default() });
+        let track = self
+            .tracks
+            .entry(report.address)
+            .or_insert_with(|| Track { heard: time, ..Track::default() });
         // A clock that was set back would otherwise freeze the track.
         if (time - track.heard).abs() > max_age {
             *track = Track { heard: time, ..Track::default() };
@@ -137,7 +147,8 @@ impl Traffic {
             let ground = fresh(track.ground_velocity, time, max_age).or(measured.map(|v| v.xy()));
             let climb = fresh(track.climb_rate, time, max_age).or(measured.map(|v| v.z));
             // North at the aircraft is not north at the origin.
-            let here_from_there = self.origin.local_from_earth() * place.local_from_earth().transpose();
+            let here_from_there =
+                self.origin.local_from_earth() * place.local_from_earth().transpose();
             let velocity = ground.map(|ground| here_from_there * ground.push(climb.unwrap_or(0.0)));
             let position = place.to_local(&self.origin) + velocity.unwrap_or_default() * age;
             Some(Contact { address, callsign: track.callsign.as_deref(), position, velocity, age })
