@@ -381,8 +381,9 @@ fn the_beast_recording_agrees_with_its_reference_decoding() {
         } else if let Some((expected, found)) =
             theirs.ground_velocity.zip(same.clone().find_map(|r| r.ground_velocity))
         {
-            // The reference has whole knots and degrees.
-            assert!((found - expected).norm() < KNOT + 0.0175 * expected.norm());
+            // The reference cuts to whole knots. Its westward tracks are up to 1.5° high, as when
+            // a negative angle plus a half is cut towards zero.
+            assert!((found - expected).norm() < KNOT + 1.5f64.to_radians() * expected.norm());
             assert_abs_diff_eq!(
                 same.find_map(|r| r.climb_rate).unwrap(),
                 theirs.climb_rate.unwrap(),

@@ -33,7 +33,7 @@ use search::{Aim, Progress, Search};
 ///   remembered after they leave the field of view.
 ///
 /// Its cost is its duration with the movements' penalties, plus an estimate of the time from its
-/// end to the waypoint.
+/// end to the waypoint. Putting off a turn towards the waypoint costs extra.
 ///
 /// Returns are kept in voxels a quarter of the margin wide, or about 1/118 of the grid's range if
 /// that is more, and a path keeps the margin from the whole voxel. Returns from a moving thing stay

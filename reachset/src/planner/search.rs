@@ -7,10 +7,15 @@ use nalgebra::Point3;
 use super::PlannerConfig;
 use super::cost::Agility;
 use super::margin::Surroundings;
-use crate::automaton::MovementAutomaton;
+use crate::automaton::{Junction, MovementAutomaton};
 use crate::math::closest_approach;
 use crate::rating::CellRating;
 use crate::set::tree::Tree;
+
+/// Seconds lost by the first movement count this many times more, beyond [`FREE_DELAY`] of one
+/// movement. Only the first is flown: a plan that turns towards the goal last would never do so.
+const DELAY_WEIGHT: f64 = 4.0;
+const FREE_DELAY: f64 = 0.25;
 
 /// What is known of the chain from the start to one node.
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +29,8 @@ pub(super) struct Progress {
     allowed: bool,
     /// Seconds flown, with the movements' penalties.
     cost: f64,
+    /// The cost of its first movement, and the time to go from there.
+    first_estimate: f64,
     /// The cost at which it passed the goal, if it did.
     arrival: Option<f64>,
     /// Its squared shortfalls, summed with more weight on the earlier ones. Found on demand.
@@ -37,6 +44,7 @@ impl Progress {
         hazard: 0.0,
         allowed: true,
         cost: 0.0,
+        first_estimate: 0.0,
         arrival: None,
         intrusion: Some(0.0),
     };
@@ -68,6 +76,7 @@ pub(super) struct Search {
     /// Leaves, each with the keys that it is sorted by.
     ranking: Vec<(f32, f64, u32)>,
     agility: Agility,
+    best_first_estimate: f64,
 }
 
 impl Search {
@@ -77,6 +86,7 @@ impl Search {
             progress: Vec::with_capacity(most(|tree| tree.nodes.len())),
             ranking: Vec::with_capacity(most(|tree| tree.leaves.len())),
             agility: Agility::new(automaton),
+            best_first_estimate: 0.0,
         }
     }
 
@@ -88,6 +98,7 @@ impl Search {
         aim: &Aim,
         cells: &mut [CellRating],
     ) {
+        self.best_first_estimate = f64::INFINITY;
         self.progress.clear();
         self.progress.push(Progress::START);
         for node in &tree.nodes[1..] {
@@ -116,6 +127,10 @@ impl Search {
                 }
             }
             chain.cost += step_cost;
+            if parent == 0 {
+                chain.first_estimate = step_cost + self.time_to_go(automaton, &node.end, aim);
+                self.best_first_estimate = self.best_first_estimate.min(chain.first_estimate);
+            }
             self.progress.push(chain);
         }
     }
@@ -156,6 +171,10 @@ impl Search {
         best
     }
 
+    fn time_to_go(&self, automaton: &MovementAutomaton, from: &Junction, aim: &Aim) -> f64 {
+        self.agility.time_to_go(from, automaton.attitudes[from.attitude].pitch, &aim.goal)
+    }
+
     /// Sorts the leaves that `key` accepts by that key, and then by cost.
     fn rank(
         &mut self,
@@ -169,8 +188,9 @@ impl Search {
             let (chain, end) = (&self.progress[leaf as usize], &tree.nodes[leaf as usize].end);
             let Some(key) = key(chain) else { continue };
             let cost = chain.arrival.unwrap_or_else(|| {
-                let pitch = automaton.attitudes[end.attitude].pitch;
-                chain.cost + self.agility.time_to_go(end, pitch, &aim.goal)
+                let delay = chain.first_estimate - self.best_first_estimate;
+                let delay = (delay - FREE_DELAY * automaton.duration).max(0.0);
+                chain.cost + self.time_to_go(automaton, end, aim) + DELAY_WEIGHT * delay
             });
             self.ranking.push((key, cost, leaf));
         }

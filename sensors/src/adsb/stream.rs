@@ -1,6 +1,6 @@
 //! Reports from a stream of bytes in any of the formats.
 
-use std::io::BufRead;
+use std::io::{BufRead, Read};
 use std::prelude::rust_2024::*;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -16,10 +16,13 @@ use crate::text::Lines;
 
 /// A stream that starts with so many lines that are no messages is something else.
 const MAX_PREAMBLE: u64 = 1000;
+const MAX_LIVE_LINE: u64 = 4096;
 
 enum Source {
     Beast(Input),
     Text(Lines),
+    /// Always ASCII. `Lines` would hold back the first messages while it looks for an encoding.
+    LiveText(Input),
 }
 
 pub(super) struct Stream {
@@ -42,8 +45,10 @@ impl Stream {
         let head = if clock.is_some() { input.peek(64) } else { input.fill_buf()? };
         let source = if beast::recognises(head) {
             Source::Beast(input)
-        } else {
+        } else if clock.is_some() {
             Source::Text(Lines::from_input(input))
+        } else {
+            Source::LiveText(input)
         };
         Ok(Self {
             source,
@@ -102,6 +107,15 @@ impl Stream {
                 let parsed = line::parse(lines.current(), lines.terminated(), self.clock.is_some());
                 self.recognised |= parsed.is_err();
                 parsed.map(Some).map_err(|problem| lines.error(problem))
+            }
+            Source::LiveText(input) => {
+                let mut bytes = Vec::new();
+                if input.take(MAX_LIVE_LINE).read_until(b'\n', &mut bytes)? == 0 {
+                    return Ok(None);
+                }
+                let parsed =
+                    line::parse(&String::from_utf8_lossy(&bytes), bytes.ends_with(b"\n"), false);
+                parsed.map(Some).map_err(Error::malformed)
             }
             Source::Beast(input) => Ok(match beast::next_record(input)? {
                 None => None,
