@@ -1,7 +1,7 @@
 //! Stands in for a tracker: what an actor's rows up to now say about its motion.
 
 use clearway::nalgebra::{Isometry2, Matrix2, UnitComplex, Vector2};
-use clearway::riskmap::{Ego, Footprint, Object};
+use clearway::riskmap::{Ego, Footprint, Object, PredictionConfig};
 
 use crate::trajectory::{Actor, State};
 
@@ -12,8 +12,6 @@ const SAME_TIME: f64 = 1e-3;
 /// Seconds of the past that give a trend, and that give the size of the jitter.
 const TREND_WINDOW: f64 = 1.0;
 const JITTER_WINDOW: f64 = 2.0;
-/// Seconds of rows after which a rate counts in full.
-const WARM_UP: f64 = 0.5;
 const MAX_ROWS: usize = 200;
 
 /// The actor at `time`, which may fall between its rows, or `None` if it is not there then.
@@ -41,17 +39,20 @@ pub(crate) fn object(actor: &Actor, id: u64, time: f64) -> Option<Object> {
     Some(object)
 }
 
-pub(crate) fn ego(actor: &Actor, time: f64) -> Option<Ego> {
+/// The library takes the vehicle's rates as exact, so these are rid of noise as an object's are.
+pub(crate) fn ego(actor: &Actor, time: f64, config: &PredictionConfig) -> Option<Ego> {
+    let denoised = |rate: f64, noise: f64| rate.powi(3) / (rate * rate + noise * noise + 1e-30);
     let object = object(actor, 0, time)?;
     let speed = object.footprint.world_from_footprint.inverse_transform_vector(&object.velocity).x;
     let mut ego = Ego::new(object.footprint, speed);
-    ego.acceleration = if speed < 0.0 { -object.acceleration } else { object.acceleration };
-    ego.yaw_rate = object.yaw_rate;
+    let acceleration = denoised(object.acceleration, config.acceleration_noise);
+    ego.acceleration = if speed < 0.0 { -acceleration } else { acceleration };
+    ego.yaw_rate = denoised(object.yaw_rate, config.yaw_rate_noise);
     Some(ego)
 }
 
-/// A quantity and its rate at the last row. Rows that jitter are averaged; clean ones are taken
-/// as they are, so that sudden braking shows at once.
+/// A quantity at the last row, averaged only as far as it jitters, and its rate over the last
+/// second. Recorded traffic has brief surges that must not be carried on for the whole horizon.
 struct Trend {
     value: f64,
     rate: f64,
@@ -66,10 +67,7 @@ impl Trend {
             recent.map(|state| (state.time - now, quantity(state))).collect()
         };
         let points = since(TREND_WINDOW);
-        let [.., (before, previous), (_, last)] = points[..] else {
-            return Self { value: points[0].1, rate: 0.0, std: 0.0 };
-        };
-        let (count, dt) = (points.len() as f64, (-before).max(SAME_TIME));
+        let (count, last) = (points.len() as f64, points[points.len() - 1].1);
         let mean_time = points.iter().map(|point| point.0).sum::<f64>() / count;
         let mean = points.iter().map(|point| point.1).sum::<f64>() / count;
         let spread = points.iter().map(|point| (point.0 - mean_time).powi(2)).sum::<f64>() + 1e-12;
@@ -78,12 +76,11 @@ impl Trend {
         // A slope within about three standard errors of zero is mostly jitter.
         let jitter = jitter(&since(JITTER_WINDOW));
         let slope = slope.powi(3) / (slope * slope + 9.0 * jitter * jitter / spread + 1e-30);
-        let within = |raw: f64, slack: f64, smooth: f64| smooth.clamp(raw - slack, raw + slack);
         // The first rows cannot tell jitter from a change.
-        let trust = (-points[0].0 / WARM_UP).min(1.0).powi(3);
+        let trust = (-points[0].0 / TREND_WINDOW).min(1.0).powi(3);
         Self {
-            value: within(last, 4.0 * jitter, mean - slope * mean_time),
-            rate: trust * within((last - previous) / dt, 10.0 * jitter / dt, slope),
+            value: (mean - slope * mean_time).clamp(last - 4.0 * jitter, last + 4.0 * jitter),
+            rate: trust * slope,
             std: jitter / count.sqrt(),
         }
     }

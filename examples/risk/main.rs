@@ -93,7 +93,8 @@ fn run(arguments: Arguments) -> Result<()> {
     let progress = common::progress(Some(vehicle.states.len() as u64), "moments");
     for state in progress.wrap_iter(vehicle.states.iter()) {
         let (time, place) = (state.time, || format!("{source}: line {}", state.line));
-        let ego = estimate::ego(&vehicle, time).with_context(place)?;
+        let ego =
+            estimate::ego(&vehicle, time, &assessor.config().prediction).with_context(place)?;
         let present =
             (0..).zip(&others).filter_map(|(id, actor)| estimate::object(actor, id, time));
         let objects: Vec<_> = present.collect();

@@ -118,12 +118,15 @@ fn jitter_in_a_file_does_not_make_the_risk_flicker() {
 }
 
 #[test]
-fn a_lead_car_that_brakes_is_noticed_at_the_next_row() {
-    let ego = straight("ego,car", [0.0; 3], 15.0, 11, clean);
-    let lead = straight("lead,car", [24.0, 0.0, 0.0], 15.0, 10, clean)
-        + "1.1,lead,car,40.46,0,0,14.2,4.5,1.8";
-    let risk = Run::of_text(&(ego + &lead), &[]).total("probability");
-    assert!(risk[10] < 0.05 && risk[11] > 0.8, "{risk:?}");
+fn a_lead_car_that_brakes_hard_is_noticed_within_half_a_second() {
+    let mut rows = straight("ego,car", [0.0; 3], 15.0, 20, clean);
+    rows += &straight("lead,car", [24.0, 0.0, 0.0], 15.0, 15, clean);
+    for since in [0.1, 0.2, 0.3, 0.4, 0.5] {
+        let (x, speed) = (46.5 + 15.0 * since - 4.0 * since * since, 15.0 - 8.0 * since);
+        rows += &format!("{:.1},lead,car,{x},0,0,{speed},4.5,1.8\n", 1.5 + since);
+    }
+    let risk = Run::of_text(&rows, &[]).total("probability");
+    assert!(risk[15] < 0.05 && risk[20] > 0.8, "{risk:?}");
 }
 
 #[test]
