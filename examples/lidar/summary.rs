@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use clearway::Pipeline;
+use clearway::nalgebra::Vector2;
 use clearway::pipeline::{PoseSource, Step};
 use clearway::sensors::{Scan, Source};
 
@@ -12,6 +13,8 @@ use crate::Preset;
 const BINS_PER_MILLISECOND: f64 = 20.0;
 /// Moving sideways for this many scans in a row is no accident of the poses.
 const SIDEWAYS_SCANS: u64 = 10;
+/// Shorter moves wait until they add up, or a sensor at rest would seem to travel, m.
+const POSE_NOISE: f64 = 0.05;
 
 #[derive(Default)]
 pub(crate) struct Summary {
@@ -22,6 +25,7 @@ pub(crate) struct Summary {
     start: f64,
     last: Option<Step>,
     distance: f64,
+    milestone: Vector2<f64>,
     estimated: u64,
     unconstrained: u64,
     lost: u64,
@@ -49,13 +53,15 @@ impl Summary {
 
     pub(crate) fn add(&mut self, pipeline: &Pipeline, scan: &Scan, step: &Step) {
         self.watch(scan, step);
-        match self.last.replace(*step) {
-            None => self.start = step.time,
-            Some(_) if step.new_world => {}
-            Some(last) => {
-                let moved = last.world_from_vehicle.inv_mul(&step.world_from_vehicle);
-                self.distance += moved.translation.vector.norm();
-            }
+        if self.last.replace(*step).is_none() {
+            self.start = step.time;
+        }
+        let position = step.world_from_vehicle.translation.vector;
+        let moved = (position - self.milestone).norm();
+        if self.scans == 0 || step.new_world {
+            self.milestone = position;
+        } else if moved > POSE_NOISE {
+            (self.distance, self.milestone) = (self.distance + moved, position);
         }
         self.scans += 1;
         self.points += scan.points().len() as u64;

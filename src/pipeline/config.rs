@@ -23,7 +23,7 @@ pub struct PipelineConfig {
     /// Whether to use the poses that scans carry. If not, they are estimated. Default true.
     pub use_poses: bool,
     /// Returns within this distance of the footprint are taken to be the vehicle's own mirrors and
-    /// bumpers, m. Default 0.3.
+    /// bumpers, m. Nothing there is seen, so measure your vehicle and lower it. Default 0.5.
     pub own_vehicle_margin: f64,
     /// Returns within this distance of the vehicle's sides are dropped too if they are over 0.4 m
     /// below the sensor, m. Beams that glance off a roof or a window put ghosts there, but a low
@@ -60,7 +60,7 @@ impl Default for PipelineConfig {
             grid_size: 80.0,
             resolution: 0.2,
             use_poses: true,
-            own_vehicle_margin: 0.3,
+            own_vehicle_margin: 0.5,
             reflection_margin: 0.9,
             center_offset: 0.0,
             mounting: None,

@@ -1,11 +1,11 @@
 //! The pipeline's state as a frame of a report.
 
 use clearway_perception::Label;
-use clearway_riskmap::ObjectRisk;
+use clearway_riskmap::{self as riskmap, Ego, Footprint, Grid, ObjectRisk, RiskAssessor};
 use clearway_tentacles::Tentacle;
 use clearway_tracking::Track;
 
-use super::objects::world_from_track;
+use super::objects::{object, world_from_track};
 use super::{Command, Pipeline, Step};
 use crate::report::{Frame, Layer, Report, Shape, Style};
 
@@ -17,7 +17,7 @@ impl Pipeline {
     /// vehicle. Before the first step it draws nothing.
     pub fn draw(&self, frame: &mut Frame) {
         let Some(step) = &self.last else { return };
-        self.draw_grids(frame);
+        self.draw_grids(step, frame);
         let labels = self.segmentation().labels();
         let blocking = self.points().iter().zip(labels).filter(|(_, label)| Label::blocks(**label));
         frame.points(blocking.map(|(point, _)| step.world_from_sensor * point.cast::<f64>()));
@@ -42,7 +42,7 @@ impl Pipeline {
         step.command.draw(frame);
     }
 
-    fn draw_grids(&self, frame: &mut Frame) {
+    fn draw_grids(&self, step: &Step, frame: &mut Frame) {
         let occupancy = self.occupancy().probabilities();
         let prior = self.config.occupancy.prior as f32;
         frame.grid(Layer::Occupancy, occupancy.geometry(), |cell| {
@@ -54,9 +54,24 @@ impl Pipeline {
                 .get(cell)
                 .map_or_else(Default::default, |m| (m.free(), m.occupied(), m.conflict()))
         });
-        let (predicted, risk) = (self.risk().temporal_occupancy_map(), self.risk().risk_map());
-        frame.grid(Layer::Prediction, predicted.geometry(), |cell| predicted.get(cell).copied());
+        if let Ok(predicted) = self.predicted_movers(step) {
+            frame
+                .grid(Layer::Prediction, predicted.geometry(), |cell| predicted.get(cell).copied());
+        }
+        let risk = self.risk().risk_map();
         frame.grid(Layer::Risk, risk.geometry(), |cell| risk.get(cell).copied());
+    }
+
+    /// Where the moving tracks may go, over the whole grid. Still ones would only hide the map.
+    fn predicted_movers(&self, step: &Step) -> Result<Grid<f32>, riskmap::Error> {
+        let mut config = self.config.risk.clone();
+        (config.size, config.resolution) = ([self.config.grid_size; 2], self.config.resolution);
+        let vehicle = &self.config.planner.vehicle;
+        let footprint = Footprint::new(step.world_from_vehicle, vehicle.length, vehicle.width);
+        let movers: Vec<_> = self.tracks().filter(|track| track.moving).map(object).collect();
+        let mut assessor = RiskAssessor::new(config)?;
+        assessor.assess(&Ego::new(footprint, step.velocity.x), &movers)?;
+        Ok(assessor.temporal_occupancy_map())
     }
 }
 

@@ -116,7 +116,7 @@ fn detection(obstacle: &Obstacle) -> Detection {
     detection
 }
 
-fn object(track: &Track) -> Object {
+pub(super) fn object(track: &Track) -> Object {
     let class = match track.class {
         Class::Car => riskmap::Class::Car,
         Class::Truck => riskmap::Class::Truck,

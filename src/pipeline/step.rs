@@ -85,12 +85,12 @@ impl Command {
     }
 }
 
-/// Such as `brake: stale input`, or `8.3 m/s, curvature 0.012 1/m`.
+/// Such as `brake: stale input`, or `8.3 m/s, curvature +0.012 1/m`.
 impl fmt::Display for Command {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.brake {
             Some(reason) => write!(f, "brake: {reason}"),
-            None => write!(f, "{:.1} m/s, curvature {:.3} 1/m", self.speed, self.curvature),
+            None => write!(f, "{:.1} m/s, curvature {:+.3} 1/m", self.speed, self.curvature),
         }
     }
 }

@@ -4,7 +4,7 @@ const css = ([r, g, b]) => `rgb(${r},${g},${b})`;
 const ramp = (colour) => (byte) => colour((byte - 1) / 254);
 const FREE = [44, 56, 72, 255], UNSURE = [22, 27, 34, 255], OCCUPIED = [240, 244, 250, 255];
 const LOW_RISK = [255, 214, 10, 70], HIGH_RISK = [255, 40, 70, 255];
-const UNLIKELY = [150, 100, 255, 0], LIKELY = [200, 150, 255, 235];
+const UNLIKELY = [150, 100, 255, 0], LIKELY = [180, 125, 255, 200];
 
 const LAYERS = {
   scene: { label: "Scene", fill: 0.16, styles: { normal: ["#7d8896"], muted: ["#4a5462"], highlight: ["#f2cc60", "goal or route"], alarm: ["#ff6b6b"] } },

@@ -76,6 +76,9 @@ class View {
   drawScale(context) {
     const metres = roundUp(70 / this.camera.scale);
     const bottom = this.canvas.clientHeight - 12;
+    context.fillStyle = "#0d1117c0";
+    context.fillRect(6, 7, 172, 19);
+    context.fillRect(6, bottom - 18, metres * this.camera.scale + 12, 26);
     context.fillStyle = "#e6edf3";
     context.fillRect(12, bottom, metres * this.camera.scale, 2);
     context.fillText(`${+metres.toPrecision(1)} m`, 12, bottom - 5);
@@ -122,8 +125,10 @@ class View {
     const center = centerOf(shape);
     if (shape.velocity) this.drawArrow(context, center, center.map((value, axis) => value + shape.velocity[axis]));
     if (shape.name && shape.layer !== "vehicle" && (selected || shape.style === "highlight")) {
-      context.fillStyle = selected ? "#fff" : colour;
-      context.fillText(shape.name, Math.min(...outline.map(([x]) => x)), Math.min(...outline.map(([, y]) => y)) - 5);
+      const corner = [Math.min(...outline.map(([x]) => x)), Math.min(...outline.map(([, y]) => y)) - 6];
+      Object.assign(context, { fillStyle: selected ? "#fff" : colour, strokeStyle: "#0d1117", lineWidth: 3, lineJoin: "round" });
+      context.strokeText(shape.name, ...corner);
+      context.fillText(shape.name, ...corner);
     }
   }
 
