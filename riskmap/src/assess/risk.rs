@@ -14,7 +14,8 @@ use crate::severity::Impact;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Risk {
-    /// The probability of touching any object, if nobody reacts: `1 − Π(1 − pᵢ)`.
+    /// The probability of touching any object, if nobody reacts: `1 − Π(1 − pᵢ)`. Entering the
+    /// [`stopped_margin`](crate::PredictionConfig::stopped_margin) of an object counts as touching.
     pub probability: f64,
     /// The same with each `pᵢ` weighted by its [`severity`](Impact::severity).
     pub weighted: f64,
