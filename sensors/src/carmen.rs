@@ -137,7 +137,7 @@ impl Laser {
     /// First angle, step and range of a line that states none. It spans 180°, less one step if the
     /// logger dropped the last of 181 or 361 beams.
     fn old_geometry(self, beams: usize) -> (f64, f64, f64) {
-        let steps = if beams % 2 == 0 { beams } else { beams - 1 }.max(1) as f64;
+        let steps = if beams.is_multiple_of(2) { beams } else { beams - 1 }.max(1) as f64;
         // 401 beams at 0.25° are the LMS's 100° mode.
         let quarter_degree = (beams == 400 || beams == 401).then_some(0.25_f64.to_radians());
         let stated = self.resolution.filter(|step| (1.7..=2.0 * PI).contains(&(step * steps)));

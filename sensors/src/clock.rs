@@ -5,6 +5,11 @@ const MAX_STEP: f64 = 1.0;
 /// How fast the result may be pulled towards the host's clock: twice a cheap crystal's error.
 const MAX_SLEW: f64 = 2e-4;
 
+/// An arrival time, unless it is NaN or too large to calculate with.
+pub(crate) fn plausible(arrival: Option<f64>) -> Option<f64> {
+    arrival.filter(|time| time.abs() < 1e12)
+}
+
 /// Spaces events by the device's clock, which has no network jitter, and anchors them to the host's.
 #[derive(Clone, Debug)]
 pub(crate) struct DeviceClock {
@@ -39,7 +44,7 @@ impl DeviceClock {
 
     /// The time of the event that the device stamped `device`. It never goes back.
     pub(crate) fn advance(&mut self, device: f64, arrival: Option<f64>) -> f64 {
-        let arrival = arrival.filter(|time| time.is_finite());
+        let arrival = plausible(arrival);
         let (anchor, elapsed) = match self.last.zip(self.step_to(device)) {
             None => (arrival.unwrap_or(device), 0.0),
             Some((last, step)) => {

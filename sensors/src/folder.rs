@@ -25,6 +25,7 @@ const COMPANIONS: [&str; 11] = [
     "metadata",
     "odom",
 ];
+const MAX_COMPANIONS: usize = 8;
 /// Folders of text files that KITTI keeps beside its scans.
 const COMPANION_FOLDERS: [&str; 6] = ["oxts", "calib", "label", "poses", "image", "detections"];
 
@@ -135,7 +136,10 @@ fn classify(directory: &Path, files: &[PathBuf], is_leaf: bool) -> Result<Option
         // The first files of a kind may be damaged.
         match group.iter().take(5).find_map(detect) {
             Some(Format::Cloud(CloudFormat::Text)) if is_table => {
-                group.retain(|file| !named(file, &COMPANIONS));
+                // Many such names are scans that happen to be called so.
+                if group.iter().filter(|file| named(file, &COMPANIONS)).count() <= MAX_COMPANIONS {
+                    group.retain(|file| !named(file, &COMPANIONS));
+                }
                 // A lone note among folders is not a recording.
                 if is_leaf || group.len() > 1 || extension != "txt" {
                     texts.append(&mut group);

@@ -160,8 +160,10 @@ impl Decoder for Ld06Decoder {
 
     fn pop(&mut self, scan: &mut Scan) -> Result<bool, Error> {
         while let Some(frame) = self.next_frame() {
+            let restarted = self.clock.step_to(frame.device_time).is_some_and(|step| step < 0.0);
             let time = self.clock.advance(frame.device_time, self.stream.arrival_time);
-            let is_over = self.last.is_some_and(|last| frame.start < last.start)
+            let is_over = restarted
+                || self.last.is_some_and(|last| frame.start < last.start)
                 || time - self.turn.time > MAX_TURN_DURATION
                 || self.turn.input_len() >= MAX_TURN_SAMPLES;
             let ended = is_over && self.end_turn(scan);

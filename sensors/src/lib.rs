@@ -1,11 +1,80 @@
 //! LiDAR devices and recordings as stamped scans.
 //!
+//! [`open`] takes a file, a folder or a device, and gives a [`Source`] that fills a [`Scan`].
+//!
+//! ```no_run
+//! use clearway_sensors::{Scan, SourceConfig};
+//!
+//! let mut source = clearway_sensors::open("velodyne://0.0.0.0:2368", &SourceConfig::default())?;
+//! let mut scan = Scan::new();
+//! loop {
+//!     match source.read(&mut scan) {
+//!         Ok(true) => println!("{} points at {:.3} s", scan.points().len(), scan.time),
+//!         Ok(false) => break,
+//!         Err(error) if error.is_timeout() => println!("the sensor is silent: brake"),
+//!         Err(error) => return Err(error),
+//!     }
+//!     source.take_warnings().iter().for_each(|warning| eprintln!("{warning}"));
+//! }
+//! # Ok::<(), clearway_sensors::Error>(())
+//! ```
+//!
+//! # By task
+//! | to | use |
+//! |---|---|
+//! | read a recording or a live device | [`open`], [`Source`], [`SourceConfig`] |
+//! | see what was lost or skipped | [`Source::take_warnings`], [`Counters`] |
+//! | decode a device's bytes yourself, also without `std` | [`Decoder`] and the device's module |
+//! | feed in a sensor of your own | implement [`Source`]; fill the scan with [`Scan::push`] |
+//! | read CSV, or text for a TOML or YAML parser | [`text`] |
+//!
 //! # Sources
+//! Each adapter has a Cargo feature, and none is on by default. Asking for one that is off gives
+//! an error that names it.
+//!
+//! | feature | recordings | live |
+//! |---|---|---|
+//! | `velodyne` | pcap, pcapng, bare payloads | `velodyne://0.0.0.0:2368` |
+//! | `ouster` | pcap, pcapng, with the metadata JSON beside it | `ouster://0.0.0.0:7502?metadata=FILE.json` |
+//! | `ld06` | serial bytes | `ld06:///dev/ttyUSB0` |
+//! | `rplidar` | serial bytes | `rplidar:///dev/ttyUSB0`, with `?express&baud=256000` |
+//! | `hokuyo` | serial bytes, pcap, pcapng | `hokuyo:///dev/ttyACM0`, `hokuyo://HOST:10940` |
+//! | `sick` | TCP bytes, pcap, pcapng | `sick://HOST:2112` |
+//! | `mcap`, `rosbag2`, `rosbag1` | `.mcap`, `.db3`, `.bag`; a file or a folder of parts | |
+//! | `pcd`, `ply`, `xyz` | a file or a folder | |
+//! | `kitti` | raw drive, odometry sequence, `.bin` file or folder | |
+//! | `carmen` | log | |
+//!
+//! A UDP address is the one to listen on, not the sensor's. Without the default feature `std`,
+//! the six device decoders remain and need only `alloc`. The feature `serde` covers
+//! [`SourceConfig`] and [`Counters`].
+//!
+//! # Frames and time
+//! Points are in metres in the sensor's frame, which for the devices here has x forward, y left and
+//! z up. They are not corrected for the sensor's motion during a sweep; [`Scan::time_offsets`] has
+//! what that takes. Times are seconds, and increase for each scanner.
 
 #![cfg_attr(not(feature = "std"), no_std)]
 #![cfg_attr(docsrs, feature(doc_cfg))]
 // Adapters share helpers, and which of them are used depends on the features chosen.
-#![allow(dead_code, unused_imports)]
+#![cfg_attr(
+    not(all(
+        feature = "kitti",
+        feature = "carmen",
+        feature = "pcd",
+        feature = "ply",
+        feature = "xyz",
+        feature = "ouster",
+        feature = "ld06",
+        feature = "rplidar",
+        feature = "hokuyo",
+        feature = "sick",
+        feature = "mcap",
+        feature = "rosbag1",
+        feature = "rosbag2"
+    )),
+    allow(dead_code, unused_imports, unused_variables)
+)]
 
 extern crate alloc;
 
@@ -75,3 +144,7 @@ mod zstd;
 
 #[cfg(feature = "std")]
 pub use {config::SourceConfig, open::open};
+
+#[cfg(all(doctest, feature = "xyz"))]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -37,6 +37,11 @@ pub fn open(
     let name = path.display().to_string();
     let source = match name.split_once("://") {
         Some((scheme, address)) if !path.exists() => open_device(scheme, address, &config),
+        _ if ["/dev/tty", "/dev/serial/", "/dev/cu."].iter().any(|port| name.starts_with(port)) => {
+            Err(Error::selection(format!(
+                "name the kind of scanner on this port, as in ld06://{name}; there are also rplidar and hokuyo"
+            )))
+        }
         _ => open_recording(path, config),
     };
     source.map_err(|error| error.with_input(name))

@@ -25,7 +25,7 @@ impl ByteStream {
         self.skip((self.unread().len() + kept).saturating_sub(MAX_BUFFERED));
         self.bytes.drain(..core::mem::take(&mut self.start));
         self.bytes.extend_from_slice(&bytes[bytes.len() - kept..]);
-        self.arrival_time = arrival_time.filter(|time| time.is_finite());
+        self.arrival_time = crate::clock::plausible(arrival_time);
         self.flushed = false;
     }
 

@@ -82,9 +82,7 @@ impl BagReader {
             || (self.now - waiting.log_time).abs() > MAX_WAIT.0
             || self.waiting_bytes > MAX_WAIT.1
             || header.is_none_or(|header| {
-                self.localizer
-                    .is_ready(header.frame, header.stamp.unwrap_or(waiting.log_time))
-                    .is_ok()
+                self.localizer.is_ready(header.frame, header.stamp.unwrap_or(waiting.log_time))
             })
     }
 

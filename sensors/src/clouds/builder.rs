@@ -7,8 +7,8 @@ use crate::bytes::Cursor;
 use crate::log::Log;
 use crate::{Error, Return, Scan};
 
-/// No scanner reaches this far, in metres, so such coordinates are in a map's frame.
-const MAX_SENSOR_RANGE: f64 = 10_000.0;
+/// Farther than a scanner reaches but still on Earth, in metres: such points are in a map's frame.
+const MAP_DISTANCES: std::ops::Range<f64> = 1e4..1e8;
 /// No sweep takes longer, in seconds.
 const MAX_SWEEP_DURATION: f64 = 2.0;
 
@@ -132,7 +132,7 @@ impl Builder<'_> {
         let origin = self.origin.get_or_insert_with(|| {
             let point = Vector3::new(x, y, z);
             // The drop keeps this point off the origin, where it would count as a hole.
-            if point.norm() > MAX_SENSOR_RANGE {
+            if MAP_DISTANCES.contains(&point.norm()) {
                 point.map(f64::round) - Vector3::z() * 1.5
             } else {
                 Vector3::zeros()
@@ -161,6 +161,12 @@ impl Builder<'_> {
         };
         scan.input_from_sensor = Some(origin.into());
         let centre = centroid(scan.points());
+        if (origin + centre).norm() < MAP_DISTANCES.start / 2.0 {
+            // The first point was a stray one.
+            move_origin(scan, &(-origin).into());
+            scan.input_from_sensor = None;
+            return;
+        }
         move_origin(scan, &centre.map(f64::round).into());
         scan.world_from_sensor = scan.input_from_sensor;
         let message = "the points are in map coordinates, and the sensor's place is unknown; it is taken to be their centre";
@@ -203,7 +209,7 @@ impl Builder<'_> {
     }
 }
 
-pub(super) fn centroid(points: &[Point3<f32>]) -> Vector3<f64> {
+pub(crate) fn centroid(points: &[Point3<f32>]) -> Vector3<f64> {
     points.iter().map(|point| point.coords.cast()).sum::<Vector3<f64>>()
         / points.len().max(1) as f64
 }

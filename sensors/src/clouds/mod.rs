@@ -19,7 +19,7 @@ mod xyz;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use builder::{Field, Layout, Scalar, check_points, move_origin};
+pub(crate) use builder::{Field, Layout, Scalar, centroid, check_points, move_origin};
 
 use crate::format::{CloudFormat, Format};
 use crate::input::Input;

@@ -57,8 +57,9 @@ pub(super) fn read(input: Input, scan: &mut Scan, log: &mut Log) -> Result<(), E
             layout.add("intensity", field(3));
         }
     }
-    let mut builder = layout.builder(scan)?;
+    let (mut builder, mut doubts) = (layout.builder(scan)?, Doubts::new(!named, row));
     loop {
+        doubts.observe(row, builder.len());
         check_points(builder.len() as u64 + 1)?;
         let expected = *width.get_or_insert(row.width());
         let checked = check_row(row, axes, (!named).then_some(expected));
@@ -84,8 +85,47 @@ pub(super) fn read(input: Input, scan: &mut Scan, log: &mut Log) -> Result<(), E
     if let Some(error) = first_error.filter(|_| damaged * ROWS_PER_DAMAGED > builder.len()) {
         return Err(error);
     }
+    doubts.settle(builder.len())?;
     builder.finish(log);
     Ok(())
+}
+
+/// Other readings of a table that has no header, for as long as every row allows them.
+struct Doubts {
+    /// The first column counts the rows, from this number.
+    counts_from: Option<i64>,
+    /// `1,5,2,25,3,75` may be three numbers with decimal commas.
+    decimal_commas: bool,
+}
+
+impl Doubts {
+    fn new(unnamed: bool, first: Row) -> Self {
+        Self {
+            counts_from: first.integer(0).ok().filter(|_| unnamed && first.width() > 3),
+            decimal_commas: unnamed && first.is_comma_separated() && first.width() > 4,
+        }
+    }
+
+    fn observe(&mut self, row: Row, index: usize) {
+        let counts = |first: &i64| row.integer(0).ok() == first.checked_add(index as i64);
+        self.counts_from = self.counts_from.filter(counts);
+        self.decimal_commas = self.decimal_commas
+            && (0..row.width())
+                .all(|column| row.text(column).is_ok_and(|field| !field.contains('.')));
+    }
+
+    fn settle(self, rows: usize) -> Result<(), Error> {
+        let doubt = match self {
+            Self { decimal_commas: true, .. } => "the commas may be decimal marks",
+            Self { counts_from: Some(_), .. } if rows >= 5 => {
+                "the first column may be a row number"
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::malformed(format!(
+            "{doubt}; add a header line that names the columns x, y and z"
+        )))
+    }
 }
 
 /// Without a header, only some widths leave no doubt that the first three columns are the point:

@@ -11,6 +11,8 @@ use crate::{Error, SourceConfig};
 
 /// A receive returns after this long, so that a stop is noticed.
 const POLL: Duration = Duration::from_millis(20);
+/// The usual default holds only 10 ms of a 128-beam sensor.
+const RECEIVE_BUFFER: usize = 4 << 20;
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Debug)]
@@ -89,6 +91,8 @@ impl Link {
                     _ => error,
                 })?;
                 socket.set_read_timeout(Some(POLL))?;
+                // The system may grant less, or keep its default.
+                socket2::SockRef::from(&socket).set_recv_buffer_size(RECEIVE_BUFFER).ok();
                 Ok(Self::Udp(socket))
             }
             Address::Tcp(remote) => {

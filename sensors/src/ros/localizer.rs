@@ -5,7 +5,7 @@ use nalgebra::Isometry3;
 use super::base_name;
 use super::tf::{Absent, Edge, Motion, Tree};
 use super::wire::{Encoding, Wire};
-use crate::clouds::move_origin;
+use crate::clouds::{centroid, move_origin};
 use crate::geometry::from_quaternion;
 use crate::log::Log;
 use crate::{Error, Scan, SourceConfig};
@@ -18,9 +18,6 @@ pub(crate) fn is_world_frame(frame: &str) -> bool {
 fn is_odometry_frame(frame: &str) -> bool {
     base_name(frame).starts_with("odom") || frame.ends_with("_odom")
 }
-
-/// The pose at a scan's time has not arrived yet.
-pub(crate) struct Wait;
 
 #[derive(Debug)]
 pub(crate) struct Localizer {
@@ -109,30 +106,37 @@ impl Localizer {
         Ok(())
     }
 
-    /// Whether a scan in `frame` at `time` should be held back for transforms still to come.
-    pub(crate) fn is_ready(&self, frame: &str, time: f64) -> Result<(), Wait> {
+    /// Whether a scan in `frame` at `time` has nothing to gain from transforms still to come.
+    pub(crate) fn is_ready(&self, frame: &str, time: f64) -> bool {
         let sensor = self.sensor_of(frame);
         let mounting =
             self.vehicle(sensor).map(|vehicle| self.tree.lookup(vehicle, sensor, time, false));
         let poses = [self.world_from(sensor, time, false), mounting];
-        if poses.contains(&Some(Err(Absent::NotYet))) { Err(Wait) } else { Ok(()) }
+        !poses.contains(&Some(Err(Absent::NotYet)))
     }
 
     /// Sets the poses of a scan whose points are in `frame`, from what has arrived.
     pub(crate) fn locate(&self, frame: &str, scan: &mut Scan, log: &mut Log) {
         let (sensor, time) = (self.sensor_of(frame), scan.time);
-        if sensor != frame
-            && let Ok(pose) = self.tree.lookup(frame, sensor, time, true)
-        {
-            move_origin(scan, &scan.input_from_sensor.unwrap_or_default().inv_mul(&pose));
+        let mut anchor = sensor;
+        if sensor != frame {
+            let stored = scan.input_from_sensor.unwrap_or_default();
+            match self.tree.lookup(frame, sensor, time, true) {
+                Ok(pose) => move_origin(scan, &stored.inv_mul(&pose)),
+                // The points are still right in the world; only their origin is a worse guess.
+                Err(_) => {
+                    move_origin(scan, &centroid(scan.points()).into());
+                    anchor = frame;
+                }
+            }
             log.warn("world cloud", format_args!("the points are in `{frame}`, which hides the sensor's place; it is taken to be `{sensor}`"));
         }
         scan.vehicle_from_sensor = self
             .vehicle(sensor)
             .and_then(|vehicle| self.tree.lookup(vehicle, sensor, time, true).ok());
-        match self.world_from(sensor, time, true) {
-            Some(Ok(pose)) if sensor == frame => scan.world_from_sensor = Some(pose * scan.input_from_sensor.unwrap_or_default()),
-            Some(Ok(pose)) => scan.world_from_sensor = scan.input_from_sensor.map(|_| pose),
+        match self.world_from(anchor, time, true) {
+            Some(Ok(pose)) if anchor == frame => scan.world_from_sensor = Some(pose * scan.input_from_sensor.unwrap_or_default()),
+            Some(Ok(pose)) => scan.world_from_sensor = Some(pose),
             Some(Err(_)) => log.warn("no pose", format_args!("scans such as the one at {time:.3} s have no pose: no transform is near their time")),
             None => {}
         }

@@ -5,7 +5,7 @@ mod scans;
 mod tf;
 mod wire;
 
-pub(crate) use localizer::{Localizer, Wait, is_world_frame};
+pub(crate) use localizer::{Localizer, is_world_frame};
 pub(crate) use scans::ScanDecoder;
 pub(crate) use wire::{Encoding, header};
 
@@ -31,10 +31,6 @@ impl Kind {
             ("tf2_msgs", "TFMessage") | ("tf", "tfMessage") => Self::Tf,
             _ => return None,
         })
-    }
-
-    pub(crate) fn is_scan(self) -> bool {
-        matches!(self, Self::LaserScan | Self::PointCloud2 | Self::VelodyneScan)
     }
 }
 

@@ -246,6 +246,10 @@ impl<'a> Row<'a> {
         self.table.lines.error_at(self.table.line, Some(column.saturating_add(1)), problem)
     }
 
+    pub(crate) fn is_comma_separated(&self) -> bool {
+        self.table.layout.delimiter == ','
+    }
+
     /// Whether the row ends the file without a line ending.
     pub(crate) fn may_be_cut(&self) -> bool {
         self.table.pending.is_empty() && !self.table.lines.terminated()

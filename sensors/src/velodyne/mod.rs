@@ -214,7 +214,7 @@ impl Decoder for VelodyneDecoder {
         self.decode_turn(last + 1, scan);
         self.queue.drain(..=last);
         self.finished -= last + 1;
-        if self.queue.is_empty() {
+        if self.cuts && self.queue.is_empty() {
             self.gaps.settle();
         }
         identified?;
