@@ -42,8 +42,8 @@ struct Frame {
     /// In angle units per second.
     speed: f64,
     start: u32,
-    /// From the first sample of this frame to the first of the next.
-    sweep: u32,
+    /// From its first sample to its last.
+    span: u32,
     samples: [u8; 3 * SAMPLES],
     device_time: f64,
 }
@@ -60,14 +60,19 @@ impl Frame {
         valid.then(|| Self {
             speed: f64::from(speed.max(1)) * 100.0,
             start,
-            sweep: span * SAMPLES as u32 / (SAMPLES as u32 - 1),
+            span,
             samples,
             device_time: f64::from(milliseconds) * 1e-3,
         })
     }
 
     fn angle(&self, sample: usize) -> f64 {
-        f64::from(self.sweep) * sample as f64 / SAMPLES as f64
+        f64::from(self.span) * sample as f64 / (SAMPLES - 1) as f64
+    }
+
+    /// From the first sample of this frame to the first of the next.
+    fn sweep(&self) -> u32 {
+        self.angle(SAMPLES) as u32
     }
 }
 
@@ -129,7 +134,7 @@ impl Ld06Decoder {
             offset = 0.0;
             self.turn.time = time;
             self.turn.planar = true;
-            self.turn.partial = frame.start > frame.sweep * 5 / 4;
+            self.turn.partial = frame.start > frame.sweep() * 5 / 4;
             (self.turn.min_range, self.turn.max_range) = (0.02, 12.0);
         }
         for (index, &[low, high, confidence]) in frame.samples.as_chunks().0.iter().enumerate() {
@@ -143,7 +148,7 @@ impl Ld06Decoder {
                 Some(confidence.into()),
             );
         }
-        self.last = Some(Last { start: frame.start, sweep: frame.sweep, time, offset });
+        self.last = Some(Last { start: frame.start, sweep: frame.sweep(), time, offset });
     }
 }
 

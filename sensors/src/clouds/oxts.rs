@@ -2,14 +2,14 @@
 //!
 //! Positions follow the Mercator projection of Geiger, Lenz, Stiller and Urtasun, "Vision meets
 //! Robotics: The KITTI Dataset", 2013. The world frame points east, north and up from the IMU's
-//! position at the first scan read.
+//! position in the first record read.
 
 use std::path::{Path, PathBuf};
 
 use nalgebra::{Isometry3, UnitQuaternion, Vector3};
 
 use super::times;
-use crate::geometry::from_matrix;
+use crate::geometry::{from_matrix, interpolate};
 use crate::log::Log;
 use crate::poses::keyed_numbers;
 use crate::text::Table;
@@ -65,10 +65,25 @@ impl Oxts {
             let message = "oxts records are not in step with the scans, which so have no pose; use the `sync` drive";
             return log.warn("oxts skew", message);
         }
-        match self.world_from_imu(frame) {
+        match self.world_from_imu_at(frame, scan.time) {
             Ok(pose) => scan.world_from_sensor = Some(pose * self.imu_from_sensor),
             Err(error) => log.damaged(format!("a scan has no pose: {error}")),
         }
+    }
+
+    /// A record is up to 25 ms off its scan, which is a quarter of a metre at town speed. The next
+    /// record on that side bridges the gap, or at the ends the one on the other side.
+    fn world_from_imu_at(&mut self, frame: usize, time: f64) -> Result<Isometry3<f64>, Error> {
+        let pose = self.world_from_imu(frame)?;
+        let Some(&recorded) = self.times.get(frame) else { return Ok(pose) };
+        let (before, after) = (frame.wrapping_sub(1), frame + 1);
+        let neighbours = if time < recorded { [before, after] } else { [after, before] };
+        let bridged = neighbours.into_iter().find_map(|other| {
+            let fraction = (time - recorded) / (self.times.get(other)? - recorded);
+            let other = self.world_from_imu(other).ok().filter(|_| fraction.abs() <= 1.0)?;
+            Some(interpolate(&pose, &other, fraction))
+        });
+        Ok(bridged.unwrap_or(pose))
     }
 
     fn world_from_imu(&mut self, frame: usize) -> Result<Isometry3<f64>, Error> {

@@ -146,8 +146,13 @@ impl RplidarDecoder {
         match Node::parse_run(&unread[..wanted.min(unread.len())])
             .filter(|&(_, sweep)| self.is_locked || sweep > 0.5)
         {
-            Some((node, _)) => {
+            // The noise may reach into the first node of a run.
+            Some(_) if !self.is_locked => {
                 self.is_locked = true;
+                self.stream.skip(Node::LEN);
+                self.ticks += 1.0;
+            }
+            Some((node, _)) => {
                 self.stream.consume(Node::LEN);
                 // The flag may have been lost in noise.
                 let fell_back = self.angle.is_some_and(|last| node.angle < last - 180.0)

@@ -63,9 +63,16 @@ impl Layout {
     }
 }
 
+/// A spreadsheet's error value, such as `#N/A` or `#DIV/0!`, starts a row and not a comment.
 pub(super) fn is_comment(line: &str) -> bool {
     let line = line.trim_start();
-    line.starts_with('#') || line.starts_with("//")
+    let Some(rest) = line.strip_prefix('#') else { return line.starts_with("//") };
+    let word = rest.split(DELIMITERS).next().unwrap_or_default();
+    let is_error = word.ends_with(['!', '?'])
+        && word.contains(char::is_uppercase)
+        && !word.contains(char::is_lowercase);
+    let too_narrow = word.len() > 1 && rest.trim_start_matches('#').starts_with([',', ';', '\t']);
+    !(is_error || too_narrow || ["N/A", "NV", "N/D", "N/B"].contains(&word))
 }
 
 /// A column name in lower case, with `_` between its words and a unit in brackets kept apart:

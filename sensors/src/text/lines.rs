@@ -64,8 +64,8 @@ impl Lines {
     /// When reading fails, or the line is longer than 1 MiB.
     pub fn next_line(&mut self) -> Result<Option<&str>, Error> {
         self.bytes.clear();
-        self.terminated = false;
-        while !self.terminated {
+        let mut terminated = false;
+        while !terminated {
             let available =
                 self.input.fill_buf().map_err(|cause| Error::from(cause).with_input(&self.name))?;
             if available.is_empty() {
@@ -79,17 +79,18 @@ impl Lines {
                 return Err(self.error_at(self.number + 1, None, "the line is longer than 1 MiB"));
             }
             if end.is_some() {
-                self.terminated = true;
+                terminated = true;
                 if self.input.next(1) == Some(b"\r") && self.input.peek(1) == b"\n" {
                     self.input.consume(1);
                 }
             }
         }
         // DOS programs end a file with Ctrl-Z.
-        if !self.terminated && matches!(self.bytes[..], [] | [0x1a]) {
+        if !terminated && matches!(self.bytes[..], [] | [0x1a]) {
             return Ok(None);
         }
         self.number += 1;
+        self.terminated = terminated;
         self.line.clear();
         self.line.push_str(&String::from_utf8_lossy(&self.bytes));
         Ok(Some(self.current()))

@@ -162,26 +162,28 @@ fn a_replayed_ouster_capture_gives_the_frame_of_the_file() {
 
 #[test]
 #[ignore = "needs CLEARWAY_DATA"]
-fn a_replayed_sick_stream_gives_the_scan_of_the_file() {
+fn a_replayed_sick_stream_gives_the_scans_of_the_file() {
     let name = "serial/sick-cola-b-tcp.pcapng";
     let file = std::fs::read(data(name)).unwrap();
-    let start = file.windows(15).position(|window| window == b"sSN LMDscandata").unwrap() - 8;
-    // The first telegram takes three segments. Each has 66 bytes of headers and 34 of pcapng.
-    let telegram: Vec<u8> = file[start..]
-        .chunks(1448 + 100)
-        .take(3)
-        .flat_map(|segment| &segment[..1448])
-        .copied()
-        .take(8 + 0x0d25 + 1)
-        .collect();
+    let (mut rest, mut stream) = (&file[..], Vec::new());
+    while !rest.is_empty() {
+        let word = |at: usize| u32::from_le_bytes(rest[at..at + 4].try_into().unwrap()) as usize;
+        // Packet blocks from port 2112, whose frames have 66 bytes of headers.
+        if word(0) == 6 && rest[62..64] == 2112_u16.to_be_bytes() {
+            stream.extend_from_slice(rest[28..28 + word(20)].get(66..).unwrap_or_default());
+        }
+        rest = &rest[word(4)..];
+    }
 
     let server = TcpListener::bind("127.0.0.1:0").unwrap();
     let mut source = open(format!("sick://{}?timeout=5", server.local_addr().unwrap())).unwrap();
     let mut scanner = server.accept().unwrap().0;
     scanner.set_read_timeout(Some(PATIENCE)).unwrap();
     expect(&mut scanner, b"sEN LMDscandata \x01");
-    scanner.write_all(&telegram).unwrap();
-    assert!(next_whole(&mut source).points() == read(data(name)).scans[0].points());
+    for (telegram, recorded) in stream.chunks(stream.len() / 766).zip(read(data(name)).scans) {
+        scanner.write_all(telegram).unwrap();
+        assert!(next_whole(&mut source).points() == recorded.points());
+    }
     drop(source);
     expect(&mut scanner, b"sEN LMDscandata \x00");
 }

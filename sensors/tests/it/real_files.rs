@@ -81,6 +81,12 @@ fn the_kitti_drive_has_its_times_and_drives_forward() {
     assert_abs_diff_eq!(scans[24].time - scans[0].time, 2.49, epsilon = 0.005);
     let travel = scans[0].world_from_sensor.unwrap().inv_mul(&scans[24].world_from_sensor.unwrap());
     assert_abs_diff_eq!(travel.translation.x, 27.8, epsilon = 0.1);
+    // The records' own forward speeds run from 10.75 to 11.51 m/s.
+    for pair in scans.windows(2) {
+        let step = pair[0].world_from_sensor.unwrap().inv_mul(&pair[1].world_from_sensor.unwrap());
+        let speed = step.translation.x / (pair[1].time - pair[0].time);
+        assert!((10.65..11.61).contains(&speed), "{speed}");
+    }
     for other in ["kitti-drive".into(), format!("{drive}/velodyne_points/data")] {
         assert!(read(data(&other)).scans == scans);
     }

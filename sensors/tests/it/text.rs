@@ -46,11 +46,12 @@ fn a_table_reads_the_same_however_it_was_saved() {
 
 #[test]
 fn what_is_ambiguous_or_wrong_is_named() {
-    let cases: [(&[u8], &str); 10] = [
+    let cases: [(&[u8], &str); 11] = [
         (b"id,x\na,1\nb,2,5\n", "line 3: 3 fields under a header of 2"),
         (b"id;x\na;0,5\nb;1.234\n", "line 3, column 2: `1.234` is ambiguous"),
         (b"id,x\na,\"1,234\"\n", "`1,234` is ambiguous"),
         (b"id;x\na;1.234,5\n", "`1.234,5` is not a number"),
+        (b"x,id\n1,a\n#DIV/0!,b\n", "line 3, column 1: `#DIV/0!` is not a number"),
         (b"id,x\na,nan\n", "not a finite number"),
         (b"id,x\na,\n", "line 2, column 2: a number is missing (x)"),
         (b"id,x (mm)\na,1\n", "`x(mm)` must be in metres"),
