@@ -1,0 +1,104 @@
+//! Where each scan was taken: as the source says, or by odometry.
+
+use anyhow::Result;
+use clearway::nalgebra::Isometry3;
+use clearway::perception::{Fit, Motion, Odometry};
+use clearway::sensors::Scan;
+
+use crate::config::MapConfig;
+
+pub(crate) struct Place {
+    pub(crate) world_from_sensor: Isometry3<f64>,
+    /// How the sensor moved during the scan, if that is known.
+    pub(crate) motion: Option<Motion>,
+    /// The source's own poses begin here, so the scans before were placed in another world.
+    pub(crate) new_world: bool,
+}
+
+/// How the scans were placed.
+#[derive(Default)]
+pub(crate) struct PoseCounts {
+    pub(crate) given: usize,
+    pub(crate) estimated: usize,
+    /// Of those estimated, how many the surroundings did not wholly fix.
+    pub(crate) unconstrained: usize,
+    /// Scans that are not in the map.
+    pub(crate) unplaced: usize,
+}
+
+pub(crate) struct Poses {
+    use_given: bool,
+    odometry: Odometry,
+    /// The scanner that odometry follows, and the vehicle's latest pose if that is known.
+    followed: Option<(usize, Option<Isometry3<f64>>)>,
+    /// The time and pose of the first scanner's latest scan that came with one.
+    last_given: Option<(f64, Isometry3<f64>)>,
+    pub(crate) counts: PoseCounts,
+}
+
+impl Poses {
+    pub(crate) fn new(config: &MapConfig) -> Result<Self> {
+        let odometry = Odometry::new(config.odometry.clone())?;
+        Ok(Self {
+            use_given: config.use_poses,
+            odometry,
+            followed: None,
+            last_given: None,
+            counts: PoseCounts::default(),
+        })
+    }
+
+    /// `None` for a scan that would be put in the map only by a guess.
+    pub(crate) fn place(&mut self, scan: &Scan) -> Result<Option<Place>> {
+        let place = match scan.world_from_sensor.filter(|_| self.use_given) {
+            Some(pose) => Some(self.accept(scan, pose)),
+            None if self.counts.given > 0 => None,
+            None => self.estimate(scan)?,
+        };
+        self.counts.unplaced += usize::from(place.is_none());
+        Ok(place)
+    }
+
+    fn accept(&mut self, scan: &Scan, pose: Isometry3<f64>) -> Place {
+        let new_world = self.counts.estimated > 0;
+        self.counts.unplaced += std::mem::take(&mut self.counts.estimated);
+        (self.counts.given, self.counts.unconstrained) = (self.counts.given + 1, 0);
+        let timed = scan.scanner == 0 && !scan.time_estimated;
+        let earlier = if timed { self.last_given.replace((scan.time, pose)) } else { None };
+        let motion = earlier
+            .and_then(|(time, earlier)| Motion::between(&earlier, &pose, scan.time - time).ok());
+        Place { world_from_sensor: pose, motion, new_world }
+    }
+
+    fn estimate(&mut self, scan: &Scan) -> Result<Option<Place>> {
+        let (world_from_sensor, motion) = match self.followed {
+            Some((scanner, world_from_vehicle)) if scanner != scan.scanner => {
+                let Some((vehicle, mounting)) = world_from_vehicle.zip(scan.vehicle_from_sensor)
+                else {
+                    return Ok(None);
+                };
+                (vehicle * mounting, None)
+            }
+            followed => {
+                if followed.is_none() {
+                    self.odometry.restart(
+                        &scan.input_from_sensor.or(scan.vehicle_from_sensor).unwrap_or_default(),
+                    )?;
+                }
+                let found =
+                    self.odometry.register(scan.points(), scan.time_offsets(), scan.time)?;
+                let vehicle = scan
+                    .vehicle_from_sensor
+                    .map(|mounting| found.world_from_sensor * mounting.inverse());
+                self.followed = Some((scan.scanner, vehicle));
+                if found.fit == Fit::Lost && followed.is_some() {
+                    return Ok(None);
+                }
+                self.counts.unconstrained += usize::from(found.fit == Fit::Unconstrained);
+                (found.world_from_sensor, Some(found.motion))
+            }
+        };
+        self.counts.estimated += 1;
+        Ok(Some(Place { world_from_sensor, motion, new_world: false }))
+    }
+}
