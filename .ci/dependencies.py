@@ -1,23 +1,17 @@
 """Checks what the packages depend on: only the siblings the design allows, and no copyleft."""
 
-import json
 import re
-import subprocess
 import sys
 from collections.abc import Iterator
 from typing import Any
+
+from workspace import cargo, metadata
 
 ALLOWED_SIBLINGS = {
     "clearway-evidential": {"clearway-occgrid"},
     "clearway-riskmap": {"clearway-occgrid"},
     "clearway-tentacles": {"clearway-occgrid", "clearway-evidential"},
 }
-
-
-def cargo(*arguments: str) -> str:
-    """What Cargo prints."""
-    command = ["cargo", *arguments]
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
 def forbidden_edges(packages: list[dict[str, Any]]) -> Iterator[str]:
@@ -43,7 +37,7 @@ def copyleft() -> Iterator[str]:
 
 def main() -> None:
     """Exits with every fault found."""
-    packages = json.loads(cargo("metadata", "--no-deps", "--format-version", "1"))["packages"]
+    packages = metadata()["packages"]
     if faults := [*forbidden_edges(packages), *copyleft()]:
         sys.exit("\n".join(faults))
     print(f"{len(packages)} packages depend only on what they may")
