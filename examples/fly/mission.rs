@@ -85,6 +85,9 @@ pub(crate) struct Adsb {
     #[serde(default)]
     pub start_time: f64,
     pub radius: f64,
+    /// How fast the distance kept from an aircraft grows with the time ahead, in m/s: for its turns.
+    #[serde(default)]
+    pub radius_growth: f64,
     #[serde(default)]
     pub horizontal_spread: f64,
     #[serde(default)]

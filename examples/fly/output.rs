@@ -12,7 +12,7 @@ use crate::flight::{Command, Moment};
 use crate::mission::MissionFile;
 
 const DISTANCE_PLOT: &str = "Distance to the nearest surface, m";
-/// Traffic beyond this many grid ranges is left out of the picture, which would shrink to fit it.
+/// Traffic beyond this many grid ranges is left out of the report, which would shrink to fit it.
 const DRAWN_RANGES: f64 = 3.0;
 const MAX_TRAIL: usize = 400;
 const MAX_DRAWN_RETURNS: usize = 400;
@@ -59,13 +59,13 @@ impl<'a> Output<'a> {
             writeln!(table, "{time:.1},{id},{:.4},{:.4},{:.4},{radius}", at.x, at.y, at.z)?;
         }
 
-        let margin = mission.planner.safety_margin;
+        report.plot(DISTANCE_PLOT, "safety margin", time, mission.planner.safety_margin);
         for (series, intruder) in [("obstacle", false), ("intruder", true)] {
-            if let Some(nearest) = moment.nearest(intruder) {
+            let drawn = DRAWN_RANGES * mission.grid.max_range;
+            if let Some(nearest) = moment.nearest(intruder).filter(|near| near.clearance <= drawn) {
                 report.plot(DISTANCE_PLOT, series, time, nearest.clearance);
             }
         }
-        report.plot(DISTANCE_PLOT, "safety margin", time, margin);
         report.plot("Height, m", "ego", time, position.z);
         if let Some(command) = moment.command {
             let reachability = command.decision.plan().reachability.into();
@@ -80,7 +80,10 @@ impl<'a> Output<'a> {
                 Shape::sphere(position, mission.radius).named("ego", "").moving(velocity),
             );
             let flown = trail.iter().copied().step_by(5.max(trail.len() / MAX_TRAIL));
-            frame.shape(Layer::Trajectories, Shape::line_3d(flown.chain([position])));
+            frame.shape(
+                Layer::Trajectories,
+                Shape::line_3d(flown.chain([position])).styled(Style::Muted),
+            );
             draw_bodies(frame, moment, position, mission);
             match &moment.command {
                 Some(command) => draw_command(frame, command, mission),

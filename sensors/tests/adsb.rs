@@ -253,6 +253,10 @@ fn bad_input_is_counted_or_named() {
             "MSG,3,1,1,ABC123,1,01/02/2024,00:00:00,,,,1000,,,52,4,,,,,,0\n".into(),
             "line 1: `01/02/2024 00:00:00` is not a date",
         ),
+        (
+            "msg;3;1;1;ABC123;1;2024/02/29;00:00:00;;;;1.000;;;52;4;;;;;;0\n".into(),
+            "line 1: `1.000` is not",
+        ),
         (table(&[(1.7e12, frame)]).into(), "line 1: the time 1700000000000 is not in seconds"),
         (
             [beast(9.0, &frame), beast(2.0, &frame)].concat(),

@@ -155,12 +155,11 @@ fn an_aircraft_gives_way_to_recorded_traffic() {
         let flight = Flight::run(&[&"examples/fly/missions/adsb.toml", &"--recording", &recording]);
         assert_eq!(flight.bodies.len(), 1 + 11);
         assert!(
-            flight.passes(&[[110.0, -300.0, 2134.0]], 300.0) && flight.closest("icao") >= 350.0
+            flight.passes(&[[50.0, -3700.0, 2134.0]], 300.0) && flight.closest("icao") >= 350.0
         );
 
         // Flying straight to the waypoint would have broken the margin.
-        let (start, goal) =
-            (Point3::new(250.0, 2900.0, 2134.0), Point3::new(110.0, -300.0, 2134.0));
+        let (start, goal) = (Point3::new(50.0, -300.0, 2134.0), Point3::new(50.0, -3700.0, 2134.0));
         let straight = |tick: u32| start + (goal - start).normalize() * 6.0 * f64::from(tick);
         assert!(
             flight.bodies["icao-4249B5"]

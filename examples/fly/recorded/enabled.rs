@@ -73,10 +73,11 @@ impl Recording {
         while let Some(report) = self.pending.pop_front_if(|report| report.time <= Some(time)) {
             self.traffic.update(&report)?;
         }
-        let Adsb { radius, horizontal_spread, vertical_spread, .. } = self.settings;
+        let Adsb { radius, radius_growth, horizontal_spread, vertical_spread, .. } = self.settings;
         let intruders = self.traffic.contacts(time).map(|contact| {
             let mut intruder =
                 Intruder::new(contact.position, contact.velocity.unwrap_or_default(), radius);
+            intruder.radius_growth = radius_growth;
             if contact.velocity.is_none() {
                 intruder.radius += UNKNOWN_SPEED * contact.age;
                 intruder.radius_growth = UNKNOWN_SPEED;

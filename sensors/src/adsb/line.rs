@@ -31,14 +31,17 @@ pub(super) fn parse(line: &str, whole: bool, timed: bool) -> Result<Line, String
     let fields: Vec<_> = (line.split(delimiter.unwrap_or(' ')))
         .map(|field| field.trim().trim_matches('"').trim())
         .collect();
-    match fields[0] {
-        _ if fields.iter().all(|field| field.is_empty()) => Ok(Line::Blank),
+    let Some(first) = fields.iter().position(|field| !field.is_empty()) else {
+        return Ok(Line::Blank);
+    };
+    let fields = &fields[first..];
+    match fields[0].to_ascii_uppercase().as_str() {
         // The vertical rate is the last field that is read.
         "MSG" | "MLAT" if !whole && fields.len() < 18 => Ok(Line::Unknown),
-        "MSG" | "MLAT" => base_station(&fields, timed),
+        "MSG" | "MLAT" => base_station(fields, timed),
         "SEL" | "ID" | "AIR" | "STA" | "CLK" if fields.len() > 7 => Ok(Line::Other),
         first if first.starts_with('#') => Ok(Line::Blank),
-        _ => hex(&fields, timed),
+        _ => hex(fields, timed),
     }
 }
 
@@ -88,7 +91,8 @@ fn time_column(fields: &[&str], address: &str) -> Result<Stamp, String> {
 fn base_station(fields: &[&str], timed: bool) -> Result<Line, String> {
     let field = |index: usize| fields.get(index).copied().unwrap_or_default();
     let wrong = |index: usize, what: &str| format!("`{}` is not {what}", excerpt(field(index)));
-    if fields.iter().skip(22).any(|field| !field.is_empty()) && field(0) == "MSG" {
+    if fields.iter().skip(22).any(|field| !field.is_empty()) && field(0).eq_ignore_ascii_case("MSG")
+    {
         return Err(format!("an SBS-1 message has 22 fields, but this has {}", fields.len()));
     }
     if field(1) == "2" {
@@ -105,6 +109,12 @@ fn base_station(fields: &[&str], timed: bool) -> Result<Line, String> {
     });
     let value = |index: usize, what: &str| match field(index) {
         "" => Ok(None),
+        // Feet are whole numbers, so `1.000` has a thousands mark or is not what it seems.
+        text if matches!(index, 11 | 16)
+            && text.rsplit_once(['.', ',']).is_some_and(|(_, end)| end.len() == 3) =>
+        {
+            Err(wrong(index, "a plain whole number of feet"))
+        }
         // An H marks a GNSS height.
         text => number(text.trim_end_matches('H')).map(Some).ok_or_else(|| wrong(index, what)),
     };
