@@ -4,6 +4,7 @@ use nalgebra::{Point3, UnitQuaternion, Vector3};
 pub(crate) use num_traits::Float;
 
 /// The point of the segment nearest to `point`: its share of the way along, and its distance.
+#[inline]
 pub(crate) fn closest_approach(
     from: &Point3<f64>,
     to: &Point3<f64>,
@@ -55,6 +56,7 @@ impl Span {
 }
 
 /// When `offset + velocity·t` is within `radius` of the origin, from now on.
+#[inline]
 pub(crate) fn time_within(offset: &Vector3<f64>, velocity: &Vector3<f64>, radius: f64) -> Span {
     let speed_squared = velocity.norm_squared();
     if speed_squared < 1e-24 {

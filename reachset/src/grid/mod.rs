@@ -75,15 +75,22 @@ pub struct AvoidanceGrid {
 }
 
 /// Rises with the azimuth, from −2 to 2, and costs one division.
+#[inline(always)]
 fn azimuth_key(x: f64, y: f64) -> f64 {
     let slope = y / (x.abs() + y.abs()).max(f64::MIN_POSITIVE);
     if x >= 0.0 { slope } else { 2.0f64.copysign(y) - slope }
 }
 
+#[inline(always)]
 fn bin(borders: &[f64], value: f64) -> Option<usize> {
     let [first, inner @ .., last] = borders else { return None };
     let inside = value >= first - BORDER_SLACK && value <= last + BORDER_SLACK;
-    inside.then(|| inner.partition_point(|border| *border <= value))
+    // Among a few borders, counting is quicker than a binary search.
+    let passed = |border: &f64| *border <= value;
+    inside.then(|| match inner.len() {
+        ..=8 => inner.iter().map(|border| usize::from(passed(border))).sum(),
+        _ => inner.partition_point(passed),
+    })
 }
 
 pub(crate) fn direction(azimuth: f64, elevation: f64) -> Vector3<f64> {
@@ -197,7 +204,7 @@ impl AvoidanceGrid {
     }
 
     /// The column and the layer that hold a point.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn locate(&self, point: &Vector3<f64>) -> Option<(usize, usize)> {
         let (x, y, z) = (point.x, point.y, point.z);
         let range = Float::sqrt(x * x + y * y + z * z);
@@ -212,7 +219,7 @@ impl AvoidanceGrid {
         Some((vertical * self.config.horizontal_cells + horizontal, layer))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn index_at(&self, point: &Vector3<f64>) -> Option<usize> {
         self.locate(point).map(|(column, layer)| column * self.config.layers + layer)
     }

@@ -93,6 +93,12 @@ impl TrafficRater {
         }
 
         for (index, cell) in cells.iter_mut().enumerate() {
+            let (center, radius) = samples.bounds[index];
+            // The ball round the cell is met for longer than the cell, so it rules most out.
+            let near = time_within(&(origin - center), &velocity, intruder.radius + radius);
+            if near.is_empty() && line[index].is_empty() && cone[index].span.is_empty() {
+                continue;
+            }
             let own = tree.cell_times[index];
             let own = if own.is_empty() { Span { entry: 0.0, leave: tree.horizon } } else { own };
             let weight = |theirs: Span| config.timing.weight(own, theirs);
@@ -103,14 +109,9 @@ impl TrafficRater {
                 let mean_mass = total_stay / (rays.len() as f64 * span.duration());
                 probability = probability.max(mean_mass * weight(span));
             }
-            if config.body {
-                // The ball round the cell is met for longer than the cell, so it rules most out.
-                let (center, radius) = samples.bounds[index];
-                let near = time_within(&(origin - center), &velocity, intruder.radius + radius);
-                if weight(near) > probability {
-                    let touching = body_times(samples, index, &origin, &velocity, intruder.radius);
-                    probability = probability.max(weight(touching.overlap(near)));
-                }
+            if config.body && weight(near) > probability {
+                let touching = body_times(samples, index, &origin, &velocity, intruder.radius);
+                probability = probability.max(weight(touching.overlap(near)));
             }
             cell.intruder = either(cell.intruder, probability.min(1.0) as f32);
         }
