@@ -1,6 +1,6 @@
 use nalgebra::{SMatrix, SVector};
 
-use crate::{Error, Real, check, real::real};
+use crate::{Error, Real, check, linalg::Columns, real::real};
 
 /// A Gaussian belief about a state of `N` numbers.
 ///
@@ -41,29 +41,49 @@ impl<T: Real, const N: usize> Estimate<T, N> {
         &self.covariance
     }
 
-    /// The result of a step from `self`, refused if it overflowed or has a negative variance.
+    /// Takes on the result of a step, unless it overflowed or has a negative variance. Only the
+    /// lower triangle of `covariance` is read.
     ///
     /// `noiseless` says that a measurement without noise may have fixed some components.
     #[inline(always)]
-    pub(crate) fn followed_by(
-        &self,
+    #[expect(clippy::needless_range_loop, reason = "these loops unroll; iterators here do not")]
+    pub(crate) fn accept(
+        &mut self,
         mean: SVector<T, N>,
-        covariance: SMatrix<T, N, N>,
+        covariance: Columns<T, N, N>,
         noiseless: bool,
-    ) -> Result<Self, Error> {
+    ) -> Result<(), Error> {
         // One sum finds any NaN or infinity; the slow path then says which.
-        let mut sums = mean.data.0[0];
-        let mut ordinary = !noiseless;
-        for (index, column) in covariance.data.0.iter().enumerate() {
-            ordinary &= column[index] >= T::zero();
-            for (sum, &value) in sums.iter_mut().zip(column) {
-                *sum += value;
+        let (mut total, mut ordinary) = (-T::zero(), !noiseless);
+        for column in 0..N {
+            ordinary &= covariance[column][column] >= T::zero();
+            let mut sum = mean.data.0[0][column];
+            for row in 0..N {
+                if row >= column {
+                    sum += covariance[column][row];
+                }
             }
+            total += sum;
         }
-        if ordinary & sums.iter().fold(T::zero(), |total, &sum| total + sum).is_finite() {
-            Ok(Self { mean, covariance })
+        if ordinary && total.is_finite() {
+            self.write(&mean, &covariance);
         } else {
-            Self { mean, covariance }.settled(self.covariance.diagonal())
+            let mut doubtful = *self;
+            doubtful.write(&mean, &covariance);
+            *self = doubtful.settled(self.covariance.diagonal())?;
+        }
+        Ok(())
+    }
+
+    /// Number by number, so that a result goes from registers to here without a copy between.
+    #[inline(always)]
+    #[expect(clippy::needless_range_loop, reason = "these loops unroll; iterators here do not")]
+    fn write(&mut self, mean: &SVector<T, N>, covariance: &Columns<T, N, N>) {
+        for column in 0..N {
+            self.mean.data.0[0][column] = mean.data.0[0][column];
+            for row in 0..N {
+                self.covariance.data.0[column][row] = covariance[column.min(row)][column.max(row)];
+            }
         }
     }
 

@@ -15,13 +15,14 @@ pub(crate) type Columns<V, const R: usize, const C: usize> = [[V; R]; C];
 pub(crate) trait Number<T>:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
 {
-    fn splat(value: T) -> Self;
+    /// `value` in every lane. `self` only proves that the processor has the instructions.
+    fn filled(self, value: T) -> Self;
     fn reciprocal(self) -> Self;
 }
 
 impl<T: Real> Number<T> for T {
     #[inline(always)]
-    fn splat(value: T) -> T {
+    fn filled(self, value: T) -> T {
         value
     }
 
@@ -45,11 +46,11 @@ pub(crate) fn times_transposed<
     b: &Columns<T, C, K>,
 ) -> Columns<V, R, C> {
     // Adding to −0 is exact, so the compiler drops the first addition.
-    let mut product = [[V::splat(-T::zero()); R]; C];
+    let mut product = [[a[0][0].filled(-T::zero()); R]; C];
     for column in 0..C {
         for k in 0..K {
             if b[k][column] != T::zero() {
-                let factor = V::splat(b[k][column]);
+                let factor = a[0][0].filled(b[k][column]);
                 for row in 0..R {
                     product[column][row] = product[column][row] + a[k][row] * factor;
                 }
@@ -83,16 +84,17 @@ pub(crate) fn add<T: Real, V: Number<T>, const N: usize>(
 ) {
     for column in 0..N {
         for row in 0..N {
-            target[column][row] = target[column][row] + V::splat(addend[column][row]);
+            target[column][row] = target[column][row] + target[0][0].filled(addend[column][row]);
         }
     }
 }
 
 #[inline(always)]
-pub(crate) fn transposed<T: Real, V: Number<T>, const R: usize, const C: usize>(
+pub(crate) fn transposed<V: Copy, const R: usize, const C: usize>(
     matrix: &Columns<V, R, C>,
 ) -> Columns<V, C, R> {
-    let mut result = [[V::splat(T::zero()); C]; R];
+    const { assert!(R > 0 && C > 0, "a state or a measurement needs a component") };
+    let mut result = [[matrix[0][0]; C]; R];
     for column in 0..C {
         for row in 0..R {
             result[row][column] = matrix[column][row];
@@ -129,7 +131,7 @@ impl<V: Copy, const M: usize> Ldl<V, M> {
         V: Number<T>,
     {
         let mut lower = *matrix;
-        let mut pivots = [V::splat(T::zero()); M];
+        let mut pivots = matrix[0];
         let mut inverse_pivots = pivots;
         for j in 0..M {
             let column = lower[j];
@@ -183,6 +185,23 @@ impl<T: Real, const M: usize> Ldl<T, M> {
         (0..M).all(|j| is_sound_pivot(factors.pivots[j], matrix.data.0[j][j])).then_some(factors)
     }
 
+    /// `B·S⁻¹`, where each column of `B` is one vector.
+    #[inline(always)]
+    pub(crate) fn divide_columns<V: Number<T>>(&self, mut x: [V; M]) -> [V; M] {
+        for j in 0..M {
+            for k in 0..j {
+                x[j] = x[j] - x[k] * x[k].filled(self.lower[k][j]);
+            }
+        }
+        for j in (0..M).rev() {
+            x[j] = x[j] * x[j].filled(self.inverse_pivots[j]);
+            for k in j + 1..M {
+                x[j] = x[j] - x[k] * x[k].filled(self.lower[j][k]);
+            }
+        }
+        x
+    }
+
     /// `yᵀ·S⁻¹·y`.
     #[inline(always)]
     pub(crate) fn squared_distance(&self, y: &nalgebra::SVector<T, M>) -> T {
@@ -202,7 +221,7 @@ pub(crate) fn is_sound_pivot<T: Real>(pivot: T, diagonal: T) -> bool {
 }
 
 /// Lower-triangular `L` with `L·Lᵀ = matrix`, which may be singular; `None` if it is indefinite.
-#[inline]
+#[inline(always)]
 pub(crate) fn square_root<T: Real, const N: usize>(
     matrix: &SMatrix<T, N, N>,
 ) -> Option<SMatrix<T, N, N>> {
@@ -221,14 +240,17 @@ pub(crate) fn square_root<T: Real, const N: usize>(
             }
             return None;
         }
-        let (inverse, inverse_root) = (T::one() / column[j], T::one() / column[j].sqrt());
+        let (inverse, inverse_root) =
+            (T::one() / column[j], column[j].sqrt() * (T::one() / column[j]));
         for i in 0..N {
             if i >= j {
                 root.data.0[j][i] = column[i] * inverse_root;
             }
             if i > j {
                 for row in 0..N {
-                    rest[i][row] -= column[row] * (column[i] * inverse);
+                    if row >= i {
+                        rest[i][row] -= column[row] * column[i] * inverse;
+                    }
                 }
             }
         }

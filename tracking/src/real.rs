@@ -7,9 +7,19 @@ impl Real for f32 {}
 impl Real for f64 {}
 
 mod sealed {
-    pub trait Sealed {}
-    impl Sealed for f32 {}
-    impl Sealed for f64 {}
+    use fearless_simd::{Simd, f32x8, f64x8};
+
+    pub trait Sealed: Sized {
+        type Eight<S: Simd>: crate::lanes::Vector<Self, S>;
+    }
+
+    impl Sealed for f32 {
+        type Eight<S: Simd> = f32x8<S>;
+    }
+
+    impl Sealed for f64 {
+        type Eight<S: Simd> = f64x8<S>;
+    }
 }
 
 #[inline(always)]

@@ -1,8 +1,11 @@
+use fearless_simd::dispatch;
 use nalgebra::{SMatrix, SVector};
 
-use super::{Filter, equations};
+use super::{Filter, columns, equations};
 use crate::{
-    Error, Estimate, Innovation, MeasurementModel, MotionModel, Real, check, linalg::Columns,
+    Error, Estimate, Innovation, MeasurementModel, MotionModel, Real, check,
+    lanes::{WIDTH, level},
+    linalg::Columns,
     real::wrapped,
 };
 
@@ -21,6 +24,7 @@ use crate::{
 pub struct KalmanFilter<T, D, const N: usize> {
     model: D,
     estimate: Estimate<T, N>,
+    simd: bool,
 }
 
 /// The extended Kalman filter. [`KalmanFilter`] linearises every model at the current mean, which
@@ -30,7 +34,13 @@ pub type ExtendedKalmanFilter<T, D, const N: usize> = KalmanFilter<T, D, N>;
 impl<T: Real, D: MotionModel<T, N>, const N: usize> KalmanFilter<T, D, N> {
     /// A filter that starts from `estimate` and predicts with `model`.
     pub fn new(model: D, estimate: Estimate<T, N>) -> Self {
-        Self { model, estimate }
+        Self { model, estimate, simd: true }
+    }
+
+    /// States of up to eight numbers are stepped with SIMD. With `false` they take the scalar
+    /// path, which gives the same results to rounding.
+    pub fn set_simd(&mut self, enabled: bool) {
+        self.simd = enabled;
     }
 
     /// The motion model, to change between steps.
@@ -50,25 +60,52 @@ impl<T: Real, D: MotionModel<T, N>, const N: usize> KalmanFilter<T, D, N> {
     ) -> Result<(), Error> {
         let effect = control_matrix * input;
         check::finite("control input", &effect)?;
-        self.predict_to(dt, |model, mean| model.advance(mean, dt) + effect)
+        self.predict_with(dt, Some(effect))
     }
 
     #[inline(always)]
-    fn predict_to(
-        &mut self,
-        dt: T,
-        advance: impl FnOnce(&D, &SVector<T, N>) -> SVector<T, N>,
-    ) -> Result<(), Error> {
+    fn predict_with(&mut self, dt: T, effect: Option<SVector<T, N>>) -> Result<(), Error> {
         check::non_negative("dt", dt)?;
-        let (model, Estimate { mean, covariance }) = (&self.model, &self.estimate);
-        let covariance = equations::predicted_covariance(
-            &covariance.data.0,
-            &model.jacobian(mean, dt).data.0,
-            &model.noise(mean, dt).data.0,
+        let Self { model, estimate, simd } = self;
+        let done = const { N <= WIDTH }
+            && *simd
+            && dispatch!(level(), simd => {
+                let (mean, transition, noise) = linearize(model, &estimate.mean, dt, effect);
+                columns::predict(simd, estimate, mean, &transition, &noise)
+            });
+        if done { Ok(()) } else { self.predict_scalar(dt, effect) }
+    }
+
+    #[inline(never)]
+    fn predict_scalar(&mut self, dt: T, effect: Option<SVector<T, N>>) -> Result<(), Error> {
+        let (mean, transition, noise) = linearize(&self.model, &self.estimate.mean, dt, effect);
+        let covariance =
+            equations::predicted_covariance(&self.estimate.covariance.data.0, &transition, &noise);
+        self.estimate.accept(mean, covariance, false)
+    }
+
+    #[inline(never)]
+    fn update_scalar<const M: usize>(
+        &mut self,
+        sensor: &impl MeasurementModel<T, N, M>,
+        measurement: &SVector<T, M>,
+    ) -> Result<Innovation<T, M>, Error> {
+        let prior = &self.estimate;
+        let (observation, noise) = (sensor.jacobian(&prior.mean), sensor.noise().data.0);
+        let (innovation, cross) = compare(prior, sensor, &observation, measurement)?;
+        let gain = innovation.factors.divide(&cross);
+        let residual = &innovation.residual().data.0[0];
+        let mean = equations::corrected_mean(prior.mean.data.0[0], &gain, residual);
+        let mean = wrapped(mean.into(), |index| self.model.is_angle(index));
+        let covariance = equations::corrected_covariance(
+            &prior.covariance.data.0,
+            &cross,
+            &gain,
+            &observation.data.0,
+            &noise,
         );
-        let mean = wrapped(advance(model, mean), |index| model.is_angle(index));
-        self.estimate = self.estimate.followed_by(mean, covariance.into(), false)?;
-        Ok(())
+        self.estimate.accept(mean, covariance, equations::is_noiseless(&noise))?;
+        Ok(innovation)
     }
 }
 
@@ -89,7 +126,7 @@ impl<T: Real, D: MotionModel<T, N>, const N: usize> Filter<T, N> for KalmanFilte
 
     #[inline]
     fn predict(&mut self, dt: T) -> Result<(), Error> {
-        self.predict_to(dt, |model, mean| model.advance(mean, dt))
+        self.predict_with(dt, None)
     }
 
     #[inline]
@@ -108,24 +145,34 @@ impl<T: Real, D: MotionModel<T, N>, const N: usize> Filter<T, N> for KalmanFilte
         sensor: &impl MeasurementModel<T, N, M>,
         measurement: &SVector<T, M>,
     ) -> Result<Innovation<T, M>, Error> {
-        let prior = &self.estimate;
-        let (observation, noise) = (sensor.jacobian(&prior.mean), sensor.noise().data.0);
-        let (innovation, cross) = compare(prior, sensor, &observation, measurement)?;
-        let gain = innovation.factors.divide(&cross);
-        let residual = &innovation.residual().data.0[0];
-        let mean = equations::corrected_mean(prior.mean.data.0[0], &gain, residual);
-        let mean = wrapped(mean.into(), |index| self.model.is_angle(index));
-        let covariance = equations::corrected_covariance(
-            &prior.covariance.data.0,
-            &cross,
-            &gain,
-            &observation.data.0,
-            &noise,
-        );
-        self.estimate =
-            prior.followed_by(mean, covariance.into(), equations::is_noiseless(&noise))?;
-        Ok(innovation)
+        let Self { model, estimate, simd } = self;
+        if const { N <= WIDTH } && *simd && !equations::is_noiseless(&sensor.noise().data.0) {
+            let innovation = dispatch!(level(), simd => {
+                let expected = sensor.measure(&estimate.mean);
+                let residual = wrapped(measurement - expected, |index| sensor.is_angle(index));
+                let (observation, noise) = (sensor.jacobian(&estimate.mean), sensor.noise());
+                let wrap = |mean| wrapped(mean, |index| model.is_angle(index));
+                columns::update(simd, estimate, residual, (&observation.data.0, &noise.data.0), wrap)
+            });
+            if let Some(innovation) = innovation {
+                return Ok(innovation);
+            }
+        }
+        self.update_scalar(sensor, measurement)
     }
+}
+
+/// The next mean, `F` and `Q`.
+#[inline(always)]
+fn linearize<T: Real, const N: usize>(
+    model: &impl MotionModel<T, N>,
+    mean: &SVector<T, N>,
+    dt: T,
+    effect: Option<SVector<T, N>>,
+) -> (SVector<T, N>, Columns<T, N, N>, Columns<T, N, N>) {
+    let next = model.advance(mean, dt);
+    let next = wrapped(effect.map_or(next, |effect| next + effect), |index| model.is_angle(index));
+    (next, model.jacobian(mean, dt).data.0, model.noise(mean, dt).data.0)
 }
 
 /// The innovation and `P·Hᵀ`.

@@ -3,6 +3,7 @@
 mod adaptive;
 #[cfg(feature = "alloc")]
 mod batch;
+mod columns;
 #[cfg(feature = "alloc")]
 mod discrete;
 mod equations;

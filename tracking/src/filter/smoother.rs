@@ -57,5 +57,7 @@ fn step_back<T: Real, const N: usize>(
     let doubt = (noise + next.covariance).data.0;
     let covariance =
         equations::corrected_covariance(covariance, &cross, &gain, &transition, &doubt);
-    filtered.followed_by(mean, covariance.into(), false)
+    let mut smoothed = *filtered;
+    smoothed.accept(mean, covariance, false)?;
+    Ok(smoothed)
 }

@@ -163,9 +163,8 @@ impl<T: Real, D: MotionModel<T, N>, const N: usize> Filter<T, N>
         let is_angle = |index| self.model.is_angle(index);
         let mut moved = self.transform(|state| self.model.advance(state, dt), is_angle)?;
         moved.curvature += self.model.noise(&self.estimate.mean, dt);
-        self.estimate =
-            self.estimate.followed_by(wrapped(moved.mean, is_angle), moved.covariance(), false)?;
-        Ok(())
+        let mean = wrapped(moved.mean, is_angle);
+        self.estimate.accept(mean, moved.covariance().data.0, false)
     }
 
     fn innovation<const M: usize>(
@@ -191,10 +190,9 @@ impl<T: Real, D: MotionModel<T, N>, const N: usize> Filter<T, N>
         // Joseph's form on the Cholesky factor: a sum of squares, where P − K·S·Kᵀ would cancel.
         let gain = SMatrix::from(gain);
         let left = seen.root - outer(&gain, &seen.slope.transpose());
-        let mut covariance = outer(&left, &left) + outer(&outer(&gain, &seen.curvature), &gain);
-        linalg::mirror(&mut covariance.data.0);
+        let covariance = outer(&left, &left) + outer(&outer(&gain, &seen.curvature), &gain);
         let noiseless = equations::is_noiseless(&sensor.noise().data.0);
-        self.estimate = self.estimate.followed_by(mean, covariance, noiseless)?;
+        self.estimate.accept(mean, covariance.data.0, noiseless)?;
         Ok(innovation)
     }
 }

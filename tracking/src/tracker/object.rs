@@ -81,6 +81,7 @@ impl Object {
             detection: Some(index),
         };
         object.votes.add_detected(detection.class, 1.0);
+        object.filter.set_simd(false);
         object.confirmed = object.earns_confirmation(config);
         object
     }

@@ -1,13 +1,17 @@
 mod block;
+mod kernel;
 
 use alloc::vec::Vec;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::dispatch;
 use nalgebra::SVector;
 
-use self::block::{Block, Lanes, WIDTH};
+use self::{block::Block, kernel::Step};
 use super::{Filter, KalmanFilter, equations};
-use crate::{Error, Estimate, Linear, MeasurementModel, MotionModel, Real, check};
+use crate::{
+    Error, Estimate, Linear, MeasurementModel, MotionModel, Position, Real, check,
+    lanes::{WIDTH, level},
+};
 
 /// Many Kalman filters that share one linear model, stepped together with SIMD.
 ///
@@ -85,7 +89,7 @@ impl<T: Real, D: MotionModel<T, N> + Linear, const N: usize> KalmanBatch<T, D, N
 
     /// A filter's normalised innovation squared, if the latest call gave it a measurement.
     pub fn nis(&self, index: usize) -> Option<T> {
-        let nis = (index < self.len).then(|| self.blocks[index / WIDTH].nis.0[index % WIDTH]);
+        let nis = (index < self.len).then(|| self.blocks[index / WIDTH].nis[index % WIDTH]);
         nis.filter(|&nis| nis >= T::zero())
     }
 
@@ -94,13 +98,7 @@ impl<T: Real, D: MotionModel<T, N> + Linear, const N: usize> KalmanBatch<T, D, N
     /// # Errors
     /// As [`Filter::predict`] for any filter.
     pub fn predict(&mut self, dt: T) -> Result<(), Error> {
-        check::non_negative("dt", dt)?;
-        let done = self.simd
-            && self.run_lanes(
-                #[inline(always)]
-                |model, _, block| (block.predicted(&matrices(model, dt)), Lanes([T::one(); WIDTH])),
-            );
-        self.finish(done, |_, filter| filter.predict(dt).map(|()| None))
+        self.run::<Position<T, 1>, 1>(Some(dt), None, &[])
     }
 
     /// Corrects filter `i` with `measurements[i]`, where there is one.
@@ -112,7 +110,7 @@ impl<T: Real, D: MotionModel<T, N> + Linear, const N: usize> KalmanBatch<T, D, N
         sensor: &(impl MeasurementModel<T, N, M> + Linear),
         measurements: &[Option<SVector<T, M>>],
     ) -> Result<(), Error> {
-        self.correct::<false, M>(T::zero(), sensor, measurements)
+        self.run(None, Some(sensor), measurements)
     }
 
     /// [`predict`](Self::predict), then [`update`](Self::update), in one pass over memory.
@@ -125,91 +123,60 @@ impl<T: Real, D: MotionModel<T, N> + Linear, const N: usize> KalmanBatch<T, D, N
         sensor: &(impl MeasurementModel<T, N, M> + Linear),
         measurements: &[Option<SVector<T, M>>],
     ) -> Result<(), Error> {
-        check::non_negative("dt", dt)?;
-        self.correct::<true, M>(dt, sensor, measurements)
+        self.run(Some(dt), Some(sensor), measurements)
     }
 
-    fn correct<const PREDICT: bool, const M: usize>(
+    fn run<H: MeasurementModel<T, N, M>, const M: usize>(
         &mut self,
-        dt: T,
-        sensor: &impl MeasurementModel<T, N, M>,
+        dt: Option<T>,
+        sensor: Option<&H>,
         measurements: &[Option<SVector<T, M>>],
     ) -> Result<(), Error> {
-        let count = measurements.len();
+        dt.map_or(Ok(()), |dt| check::non_negative("dt", dt))?;
+        let (count, fits) = (measurements.len() as f64, measurements.len() == self.len);
         check::parameter(
             "measurements.len()",
-            count as f64,
-            count == self.len,
+            count,
+            fits || sensor.is_none(),
             "the number of filters",
         )?;
-        let (whole, rest) = measurements.as_chunks::<WIDTH>();
-        let padded = core::array::from_fn(|lane| rest.get(lane).copied().flatten());
-        let done = self.simd
-            && !equations::is_noiseless(&sensor.noise().data.0)
-            && self.run_lanes(
-                #[inline(always)]
-                |model, index, block| {
-                    let sensor = (sensor.jacobian(&SVector::zeros()).data.0, sensor.noise().data.0);
-                    let prior =
-                        if PREDICT { &block.predicted(&matrices(model, dt)) } else { block };
-                    prior.updated(&sensor, whole.get(index).unwrap_or(&padded))
-                },
-            );
-        self.finish(done, |index, filter| {
-            if PREDICT {
-                filter.predict(dt)?;
-            }
-            measurements[index]
-                .map(|measured| Ok(filter.update(sensor, &measured)?.nis()))
-                .transpose()
-        })
-    }
 
-    /// Writes `step` of each block to `next`. False if any result needs a closer look.
-    #[inline(always)]
-    fn run_lanes(
-        &mut self,
-        step: impl Fn(&D, usize, &Block<T, N>) -> (Block<T, N>, Lanes<T>),
-    ) -> bool {
-        let level = Level::try_detect().unwrap_or(Level::baseline());
-        let Self { model, blocks, next, .. } = self;
-        dispatch!(level, _simd => {
-            let mut sound = true;
-            for (index, (block, next)) in blocks.iter().zip(next).enumerate() {
-                let (result, margin) = step(model, index, block);
-                sound &= result.is_sound(margin);
-                *next = result;
-            }
-            sound
-        })
-    }
+        let step = Step { model: &self.model, dt, sensor, measurements };
+        let noiseless =
+            sensor.is_some_and(|sensor| equations::is_noiseless(&sensor.noise().data.0));
 
-    /// Unless the step is `done`, takes it one filter at a time, which names what is wrong.
-    fn finish(
-        &mut self,
-        done: bool,
-        step: impl Fn(usize, &mut KalmanFilter<T, &D, N>) -> Result<Option<T>, Error>,
-    ) -> Result<(), Error> {
-        if !done {
-            // Spare lanes are cleared, so that nothing left in them spoils later steps.
-            self.next.last_mut().into_iter().for_each(|block| *block = Block::zeros());
-            for index in 0..self.len {
-                let (block, lane) = (index / WIDTH, index % WIDTH);
-                let mut filter = KalmanFilter::new(&self.model, self.blocks[block].get(lane));
-                let nis = step(index, &mut filter)?;
-                self.next[block].set(lane, filter.estimate(), nis);
-            }
+        let (blocks, next) = (&self.blocks, &mut self.next);
+        if !self.simd
+            || noiseless
+            || !dispatch!(level(), simd => kernel::run(simd, &step, blocks, next))
+        {
+            run_one_by_one(&step, self.len, &self.blocks, &mut self.next)?;
         }
         core::mem::swap(&mut self.blocks, &mut self.next);
         Ok(())
     }
 }
 
-#[inline(always)]
-fn matrices<T: Real, const N: usize>(
-    model: &impl MotionModel<T, N>,
-    dt: T,
-) -> block::Matrices<T, N, N> {
-    let anywhere = SVector::zeros();
-    (model.jacobian(&anywhere, dt).data.0, model.noise(&anywhere, dt).data.0)
+/// The scalar twin of [`kernel::run`]. It also settles the edge cases, and names what is wrong.
+fn run_one_by_one<T: Real, const N: usize, const M: usize>(
+    step: &Step<'_, T, impl MotionModel<T, N>, impl MeasurementModel<T, N, M>, M>,
+    count: usize,
+    blocks: &[Block<T, N>],
+    next: &mut [Block<T, N>],
+) -> Result<(), Error> {
+    // Spare lanes are cleared, so that nothing left in them spoils later steps.
+    if let Some(last) = next.last_mut() {
+        *last = Block::zeros();
+    }
+    for index in 0..count {
+        let (block, lane) = (index / WIDTH, index % WIDTH);
+        let mut filter = KalmanFilter::new(step.model, blocks[block].get(lane));
+        filter.set_simd(false);
+        step.dt.map_or(Ok(()), |dt| filter.predict(dt))?;
+        let reading = step.sensor.and_then(|sensor| Some((sensor, step.measurements[index]?)));
+        let innovation =
+            reading.map(|(sensor, measured)| filter.update(sensor, &measured)).transpose()?;
+        next[block].set(lane, filter.estimate(), innovation.map(|innovation| innovation.nis()));
+    }
+    Ok(())
 }
