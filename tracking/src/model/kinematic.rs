@@ -23,7 +23,11 @@ impl<T: Real> ConstantVelocity<T> {
     /// It is negative or not finite.
     pub fn new(acceleration_std: T) -> Result<Self, Error> {
         check::non_negative("acceleration_std", acceleration_std)?;
-        Ok(Self { density: acceleration_std * acceleration_std })
+        Ok(Self::unchecked(acceleration_std))
+    }
+
+    pub(crate) fn unchecked(acceleration_std: T) -> Self {
+        Self { density: acceleration_std * acceleration_std }
     }
 }
 

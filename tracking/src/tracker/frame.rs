@@ -12,12 +12,17 @@ use super::{
 /// objects standing inside it.
 pub(super) const MAX_VEHICLE_WIDTH: f64 = 3.0;
 
+/// The largest view that can be one leg, m.
+const MAX_LEG_SIZE: f64 = 0.25;
+/// How far apart the legs of one person can be, m.
+const MAX_STRIDE: f64 = 0.75;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Sighting {
     /// The detection's place in the input.
     pub(super) index: usize,
     pub(super) view: View,
-    /// The larger sighting that this one lies inside, as a seat seen through a car's window does.
+    /// The sighting that this one is part of: a seat seen through a car's window, or a second leg.
     pub(super) parent: Option<usize>,
 }
 
@@ -26,6 +31,8 @@ pub(super) struct Frame {
     /// In an order that follows from their content alone.
     pub(super) sightings: Vec<Sighting>,
     index: BoxIndex,
+    /// For each leg-sized sighting, the nearest other one.
+    nearest: Vec<Option<usize>>,
 }
 
 impl Frame {
@@ -44,6 +51,46 @@ impl Frame {
         for child in 0..self.sightings.len() {
             self.sightings[child].parent = self.parent_of(&self.sightings[child].view);
         }
+        self.pair_legs();
+    }
+
+    /// Joins two leg-sized sightings that are each other's nearest. Tracked apart, each leg would
+    /// stop and start with every stride.
+    fn pair_legs(&mut self) {
+        self.nearest.clear();
+        for place in 0..self.sightings.len() {
+            self.nearest.push(self.nearest_leg(place));
+        }
+        let mut paired = false;
+        for (first, &nearest) in self.nearest.iter().enumerate() {
+            if let Some(second) =
+                nearest.filter(|&second| first < second && self.nearest[second] == Some(first))
+            {
+                self.sightings[first].view =
+                    self.sightings[first].view.paired_with(&self.sightings[second].view);
+                self.sightings[second].parent = Some(first);
+                paired = true;
+            }
+        }
+        if paired {
+            self.index.rebuild(self.sightings.iter().map(|sighting| sighting.view.footprint));
+        }
+    }
+
+    fn nearest_leg(&self, place: usize) -> Option<usize> {
+        let is_leg = |view: &View| view.is_compact() && view.footprint.size.max() <= MAX_LEG_SIZE;
+        let Sighting { view, parent, .. } = &self.sightings[place];
+        let mut nearest = (MAX_STRIDE, None);
+        if parent.is_none() && is_leg(view) {
+            self.search(&Bounds::around(&view.footprint, MAX_STRIDE), |other, sighting| {
+                let candidate =
+                    ((sighting.view.footprint.center - view.footprint.center).norm(), Some(other));
+                if other != place && is_leg(&sighting.view) && candidate < nearest {
+                    nearest = candidate;
+                }
+            });
+        }
+        nearest.1
     }
 
     /// Calls `found` with the place and the view of each sighting near `region` that has no parent.
@@ -55,7 +102,7 @@ impl Frame {
         });
     }
 
-    /// The outermost sighting that this one lies inside; itself if there is none.
+    /// The outermost sighting that this one is part of; itself if there is none.
     pub(super) fn root_of(&self, mut place: usize) -> &Sighting {
         while let Some(parent) = self.sightings[place].parent {
             place = parent;

@@ -27,7 +27,7 @@ pub use self::{
     detection::{Detection, Edges},
     track::{Track, TrackStatus},
 };
-use crate::{ConstantVelocity, Error, check};
+use crate::{Error, check};
 
 /// Follows many objects through frames of oriented boxes, online.
 ///
@@ -38,7 +38,8 @@ use crate::{ConstantVelocity, Error, check};
 /// Give detections in a frame fixed to the ground, so that the vehicle's own motion adds no
 /// velocity. They may be a detector's whole boxes, or clusters of points with their [`Edges`]
 /// marked: position is then read from the real edges, and a car that is more or less hidden does
-/// not move. The result does not depend on the order of the detections.
+/// not move. A partial view inside a vehicle-sized one is a fragment of it, and two leg-sized views
+/// within a stride are one person. The result does not depend on the order of the detections.
 ///
 /// ```
 /// use clearway_tracking::{Detection, TrackStatus, Tracker, TrackerConfig};
@@ -58,7 +59,7 @@ use crate::{ConstantVelocity, Error, check};
 #[derive(Clone, Debug)]
 pub struct Tracker {
     config: TrackerConfig,
-    model: ConstantVelocity<f64>,
+
     time: Option<f64>,
     last_id: u64,
     /// In order of id, as is `tracks`.
@@ -80,7 +81,6 @@ impl Tracker {
     pub fn new(config: TrackerConfig) -> Result<Self, Error> {
         config.validate()?;
         Ok(Self {
-            model: ConstantVelocity::new(config.acceleration_std)?,
             config,
             time: None,
             last_id: 0,
@@ -174,8 +174,9 @@ impl Tracker {
         }
         for (row, object) in self.objects.iter_mut().enumerate() {
             if let Some(column) = self.matcher.column_of(row) {
-                let index = self.frame.sightings[column].index;
-                object.update((index, &detections[index]), &self.config);
+                let sighting = &self.frame.sightings[column];
+                let index = sighting.index;
+                object.update(sighting, &detections[index], &self.config);
                 self.assignments[index] = object.detection.map(|_| object.id);
             } else {
                 object.doubt();
@@ -201,8 +202,8 @@ impl Tracker {
         for sighting in self.frame.sightings.iter().filter(|sighting| sighting.parent.is_none()) {
             if self.assignments[sighting.index].is_none() {
                 self.last_id += 1;
-                let detection = (sighting.index, &detections[sighting.index]);
-                self.objects.push(Object::new(self.last_id, detection, self.model, &self.config));
+                let detection = &detections[sighting.index];
+                self.objects.push(Object::new(self.last_id, sighting, detection, &self.config));
                 self.assignments[sighting.index] = Some(self.last_id);
             }
         }

@@ -15,7 +15,7 @@ const MEMORY: f64 = 1.0;
 /// The share of the evidence that survives a frame without a clean step.
 const DOUBT: f64 = 0.5;
 /// How many times its own jitter a track must have travelled.
-const MIN_SIGNIFICANCE: f64 = 2.0;
+const MIN_SIGNIFICANCE: f64 = 3.0;
 /// The clean steps needed by a whole box or a large view, and by a small partial view.
 const MIN_STEPS: [f64; 2] = [2.9, 4.9];
 
@@ -28,6 +28,8 @@ pub(super) struct MotionEvidence {
     growth: Vector2<f64>,
     /// The squared surprises in those steps.
     scatter: f64,
+    /// How many steps `scatter` sums.
+    weight: f64,
     /// How many steps in a row were clean, less a share for each that was not.
     streak: f64,
     pub(super) moving: bool,
@@ -55,6 +57,7 @@ impl MotionEvidence {
         let surprise = footprint.local(step - comparison.jump() - velocity * dt);
         self.scatter =
             self.scatter * fade + only(|basis| basis != Basis::Nothing, surprise).norm_squared();
+        self.weight = self.weight * fade + 1.0;
         self.streak += 1.0;
     }
 
@@ -85,8 +88,8 @@ impl MotionEvidence {
         let footprint = &comparison.view.footprint;
         let (steps, slack) = (footprint.local(self.steps), self.growth.abs() / 2.0);
         let travel = footprint.world(steps - steps.sup(&-slack).inf(&slack));
-        let needed =
-            config.min_moving_distance + MIN_SIGNIFICANCE * ComplexField::sqrt(self.scatter);
+        let needed = config.min_moving_distance
+            + MIN_SIGNIFICANCE * ComplexField::sqrt(self.scatter / self.weight.max(1.0));
         self.moving = self.streak >= MIN_STEPS[usize::from(!comparison.view.is_distinctive())]
             && speed > config.min_moving_speed
             && travel.dot(&velocity) > needed * speed;

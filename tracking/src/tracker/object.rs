@@ -5,6 +5,7 @@ use nalgebra::{ComplexField, Matrix4, Point2, Vector2, Vector4};
 use super::{
     Detection, Track, TrackStatus, TrackerConfig,
     class::ClassVotes,
+    frame::Sighting,
     index::Bounds,
     motion::MotionEvidence,
     rectangle::Rectangle,
@@ -32,6 +33,11 @@ const MAX_CLEAN_NIS: f64 = 9.2;
 /// A surprising step is never blamed on velocity over less than this, s.
 const MIN_SURPRISE_DURATION: f64 = 0.1;
 
+/// A compact object slower than this is taken to be on foot, m/s ...
+const MAX_WALKING_SPEED: f64 = 3.0;
+/// ... and to accelerate this much less, which averages its strides out.
+const WALKING_ACCELERATION_SHARE: f64 = 0.3;
+
 #[derive(Clone, Debug)]
 pub(super) struct Object {
     pub(super) id: u64,
@@ -40,7 +46,8 @@ pub(super) struct Object {
     shape: Shape,
     motion: MotionEvidence,
     pub(super) votes: ClassVotes,
-    last: Detection,
+    /// The view last taken, as it was seen.
+    last: View,
     height: f64,
     z: f64,
     score: f64,
@@ -54,23 +61,27 @@ pub(super) struct Object {
 impl Object {
     pub(super) fn new(
         id: u64,
-        (index, detection): (usize, &Detection),
-        model: ConstantVelocity<f64>,
+        sighting: &Sighting,
+        detection: &Detection,
         config: &TrackerConfig,
     ) -> Self {
         let (position, speed) = (config.position_std, config.initial_speed_std);
+        let center = sighting.view.footprint.center;
         let std = Vector4::new(position, position, speed, speed);
         let estimate = Estimate {
-            mean: Vector4::new(detection.center.x, detection.center.y, 0.0, 0.0),
+            mean: Vector4::new(center.x, center.y, 0.0, 0.0),
             covariance: Matrix4::from_diagonal(&std.component_mul(&std)),
         };
         let mut object = Self {
             id,
-            filter: KalmanFilter::new(model, estimate),
-            shape: Shape::new(View::of(detection)),
+            filter: KalmanFilter::new(
+                ConstantVelocity::unchecked(config.acceleration_std),
+                estimate,
+            ),
+            shape: Shape::new(sighting.view),
             motion: MotionEvidence::default(),
             votes: ClassVotes::default(),
-            last: *detection,
+            last: sighting.view,
             height: detection.height,
             z: detection.z,
             score: detection.score,
@@ -78,11 +89,11 @@ impl Object {
             age: 0.0,
             unseen_for: 0.0,
             confirmed: false,
-            detection: Some(index),
+            detection: Some(sighting.index),
         };
         object.votes.add_detected(detection.class, 1.0);
         object.filter.set_simd(false);
-        object.confirmed = object.earns_confirmation(config);
+        object.confirmed = object.earns_confirmation(detection, config);
         object
     }
 
@@ -100,11 +111,13 @@ impl Object {
 
     /// Moves `dt` seconds on. False if the object is too stale to be matched any more.
     pub(super) fn predict(&mut self, dt: f64, config: &TrackerConfig) -> bool {
-        // The next frame may always continue a track, however slow the sensor, up to the limit
-        // for confirmed tracks.
+        // A track that was just seen gets its chance at the next frame even from a slow sensor.
         let was_seen = self.detection.take().is_some();
         self.age += dt;
         self.unseen_for += dt;
+        let is_on_foot = self.last.is_compact() && self.velocity().norm() < MAX_WALKING_SPEED;
+        let share = if is_on_foot { WALKING_ACCELERATION_SHARE } else { 1.0 };
+        *self.filter.model_mut() = ConstantVelocity::unchecked(share * config.acceleration_std);
         let limit = config.max_coast_duration.max(config.max_tentative_coast_duration);
         (self.unseen_for <= limit + TIME_SLACK || was_seen && dt <= 2.0 * limit)
             && self.filter.predict(dt).is_ok()
@@ -143,8 +156,7 @@ impl Object {
     /// would fly off through the clutter, collecting whatever lies on its way.
     pub(super) fn doubt(&mut self) {
         self.motion.doubt();
-        if !self.motion.moving && !self.motion.is_steady() && !View::of(&self.last).is_distinctive()
-        {
+        if !self.motion.moving && !self.motion.is_steady() && !self.last.is_distinctive() {
             let change = self.velocity() * -UNPROVEN_VELOCITY_LOSS;
             self.nudge(Vector2::zeros(), change);
             self.widen_velocity(change);
@@ -197,13 +209,15 @@ impl Object {
 
     pub(super) fn update(
         &mut self,
-        (index, detection): (usize, &Detection),
+        sighting: &Sighting,
+        detection: &Detection,
         config: &TrackerConfig,
     ) {
-        let comparison = self.compare(&View::of(detection), config);
+        let comparison = self.compare(&sighting.view, config);
+        let center = sighting.view.footprint.center;
         self.nudge(comparison.jump(), Vector2::zeros());
         let sensor = Position { noise: comparison.noise() };
-        let Ok(innovation) = self.filter.update(&sensor, &detection.center.coords) else { return };
+        let Ok(innovation) = self.filter.update(&sensor, &center.coords) else { return };
 
         let dt = core::mem::take(&mut self.unseen_for);
         self.hits = self.hits.saturating_add(1);
@@ -214,8 +228,8 @@ impl Object {
         self.height += gain * (detection.height - self.height);
         self.score += gain * (detection.score - self.score);
         self.z += z_gain * (detection.z - self.z);
-        let step = detection.center - self.last.center;
-        (self.last, self.detection) = (*detection, Some(index));
+        let step = center - self.last.footprint.center;
+        (self.last, self.detection) = (sighting.view, Some(sighting.index));
         if !comparison.is_alike() {
             self.doubt();
         } else if innovation.nis() > MAX_CLEAN_NIS {
@@ -224,15 +238,15 @@ impl Object {
         } else if comparison.measures(self.velocity()) {
             self.motion.add(&comparison, step, self.velocity(), dt);
         }
-        self.confirmed |= self.earns_confirmation(config);
+        self.confirmed |= self.earns_confirmation(detection, config);
         if self.confirmed {
             self.motion.decide(&comparison, self.velocity(), config);
         }
     }
 
-    fn earns_confirmation(&self, config: &TrackerConfig) -> bool {
+    fn earns_confirmation(&self, detection: &Detection, config: &TrackerConfig) -> bool {
         let followed = self.age + TIME_SLACK >= config.confirm_duration;
-        self.last.score > config.instant_confirm_score
+        detection.score > config.instant_confirm_score
             || followed && self.score >= config.min_confirm_score
     }
 

@@ -14,6 +14,8 @@ pub(super) const COMPACT_SIZE: f64 = 1.0;
 pub(super) const FRAGMENT_MARGIN: f64 = 0.3;
 /// Views whose [`Comparison::size_mismatch`] is below this show the same part of an object.
 const MAX_ALIKE_MISMATCH: f64 = 0.6;
+/// How far the part seen of a compact object is from its centre, m: it may be one leg.
+const LIMB_STD: f64 = 0.15;
 /// A whole box whose size changes by more than this share was cut or merged after all.
 const SIZE_TOLERANCE: f64 = 0.3;
 
@@ -33,6 +35,24 @@ impl View {
 
     pub(super) fn is_whole(&self) -> bool {
         self.real == [[true; 2]; 2]
+    }
+
+    fn has_real_edge(&self) -> bool {
+        self.real != [[false; 2]; 2]
+    }
+
+    /// Whether it is a partial view of something the size of a person.
+    pub(super) fn is_compact(&self) -> bool {
+        !self.is_whole() && self.footprint.size.max() <= COMPACT_SIZE
+    }
+
+    /// Two legs as one view, along the line between them. Its far side is not seen.
+    pub(super) fn paired_with(&self, other: &Self) -> Self {
+        let between = (other.footprint.center - self.footprint.center).try_normalize(1e-6);
+        let axis = between.unwrap_or(self.footprint.axis);
+        let first = Rectangle { axis, size: self.footprint.size_along(axis), ..self.footprint };
+        let real = self.has_real_edge() || other.has_real_edge();
+        Self { footprint: first.joined(&other.footprint), real: [[real; 2], [false; 2]] }
     }
 
     /// Whether it is unlikely to be mistaken for a scrap of something else.
@@ -106,19 +126,25 @@ impl Comparison {
             let least_motion = offset.clamp(-growth.abs() / 2.0, growth.abs() / 2.0);
             let (basis, jump, doubt) = match (low, high) {
                 _ if whole && steady => (Basis::Center, 0.0, 0.0),
+                _ if compact && (view.has_real_edge() || predicted.has_real_edge()) => {
+                    (Basis::Edge, 0.0, if whole { growth.abs() / 3.0 } else { LIMB_STD })
+                }
                 // Flags flicker; two real edges that bound the same size are the same edges.
                 (false, false) if steady && either_real => {
                     (Basis::Edge, least_motion, growth.abs() / 2.0 + position_std)
                 }
                 (false, false) => (Basis::Nothing, least_motion, 0.3 + new.size[axis] / 4.0),
-                _ if compact => (Basis::Edge, 0.0, growth.abs() / 3.0),
+
                 (true, false) => (Basis::Edge, growth / 2.0, growth.abs() / 10.0),
                 (false, true) => (Basis::Edge, -growth / 2.0, growth.abs() / 10.0),
                 _ => (Basis::Edge, least_motion, growth.abs() / 10.0),
             };
             // A box fitted at another angle has its edges in other places.
-            let refit =
-                if whole { 0.0 } else { twist * new.size[1 - axis].max(old.size[1 - axis]) / 2.0 };
+            let refit = if whole || compact {
+                0.0
+            } else {
+                twist * new.size[1 - axis].max(old.size[1 - axis]) / 2.0
+            };
             AxisReading { jump, std: Vector2::new(position_std, doubt + refit).norm(), basis }
         });
         Self { view, quarter_turns, growth, axes }
