@@ -36,7 +36,9 @@ def track(options: argparse.Namespace, sequence: str, out: Path) -> Path:
 
 def score(options: argparse.Namespace, folder: Path) -> dict[str, Any]:
     """trackeval's HOTA results for each sequence and for all together."""
-    shutil.copytree(options.data / "training/label_02", folder / "label_02", copy_function=shutil.copyfile)
+    shutil.copytree(
+        options.data / "training/label_02", folder / "label_02", copy_function=shutil.copyfile
+    )
     shutil.copyfile(options.data / SEQMAP, folder / SEQMAP)
     tracks = folder / "clearway/data"
     tracks.mkdir(parents=True)
@@ -62,7 +64,9 @@ def score(options: argparse.Namespace, folder: Path) -> dict[str, Any]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("program", type=Path, help="the built example")
     parser.add_argument("data", type=Path, help="the KITTI tracking folder")
     parser.add_argument("--config", type=Path, help="settings for the example")
@@ -74,7 +78,9 @@ def main() -> None:
 
     print("sequence   HOTA   DetA   AssA")
     for name, result in results.items():
-        print(f"{name:8}", *(f"{100 * result[key].mean():6.2f}" for key in ("HOTA", "DetA", "AssA")))
+        print(
+            f"{name:8}", *(f"{100 * result[key].mean():6.2f}" for key in ("HOTA", "DetA", "AssA"))
+        )
     if 100 * results["all"]["HOTA"].mean() < options.min_hota:
         sys.exit(f"HOTA is below {options.min_hota}")
 
