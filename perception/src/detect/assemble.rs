@@ -5,7 +5,7 @@
 //! the gap has a reason and the whole still has the size of a car or a person.
 
 use super::{
-    body::{Body, CAR_LENGTH, MIN_FACE},
+    body::{Body, CAR_LENGTH, MIN_FACE, VAN_LENGTH},
     columns::Column,
     pieces::{PERSON_SIZE, Piece, Pieces},
     view::View,
@@ -24,7 +24,7 @@ const CAR_BODY: [f32; 2] = [1.0, 0.5];
 /// A shorter piece gives no line to follow, m.
 const MIN_WALL: f32 = 2.0;
 
-/// Both lists hold the pieces that are no larger than a car.
+/// Both lists hold the pieces that are no larger than a van.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Assembler {
     /// With their centres, sorted by x.
@@ -48,7 +48,7 @@ impl Assembler {
         level: Option<Level>,
     ) {
         let could_be_part = |piece: &&Piece| {
-            (piece.max - piece.min).max() < CAR_LENGTH && (!has_ground || piece.height < MAX_HEIGHT)
+            (piece.max - piece.min).max() < VAN_LENGTH && (!has_ground || piece.height < MAX_HEIGHT)
         };
         self.by_x.clear();
         self.by_x.extend(
@@ -114,7 +114,8 @@ impl Assembler {
         let yaw = best_yaw(positions, pieces.columns.get(id).len(), level);
         let empty = Body::empty(yaw, sector_at(center.x, center.y));
         let mut body = empty.with_piece(pieces, id, columns);
-        let mut has_grown = body.fits_a_car();
+        let limit = body.size_limit();
+        let mut has_grown = body.fits(limit);
         while core::mem::take(&mut has_grown) {
             for guest in self.near(center, CAR_LENGTH) {
                 if !pieces.can_adopt(id, guest) {
@@ -122,7 +123,7 @@ impl Assembler {
                 }
                 let part = empty.with_piece(pieces, guest, columns);
                 let whole = body.union(&part);
-                if whole.fits_a_car()
+                if whole.fits(limit)
                     && body.is_continued_by(&part, &pieces.list[guest], columns, view)
                 {
                     pieces.adopt(id, guest);

@@ -7,9 +7,13 @@ use super::{
 };
 use crate::{polar::SECTORS, shape::Extent};
 
-/// The largest car or van, m.
+/// The largest car and the largest van, m.
 pub(super) const CAR_LENGTH: f32 = 5.2;
-pub(super) const CAR_WIDTH: f32 = 2.0;
+const CAR_WIDTH: f32 = 2.0;
+pub(super) const VAN_LENGTH: f32 = 6.2;
+const VAN_WIDTH: f32 = 2.3;
+/// How much more of a van there may be than its main piece shows, m.
+const VAN_MARGIN: f32 = 0.1;
 /// A side this long is a face of the car, and gives it a yaw, m.
 pub(super) const MIN_FACE: f32 = 1.0;
 /// Nothing of a car stands farther than this in front of a face, m.
@@ -52,9 +56,24 @@ impl Body {
         Self { extent: self.extent.union(&other.extent), bearings: [a.min(c), b.max(d)], ..*self }
     }
 
-    pub(super) fn fits_a_car(&self) -> bool {
+    /// The longer and the shorter side, m.
+    fn size(&self) -> [f32; 2] {
         let [a, b] = self.extent.spans().map(|[min, max]| max - min);
-        a.max(b) < CAR_LENGTH && a.min(b) < CAR_WIDTH
+        [a.max(b), a.min(b)]
+    }
+
+    /// How long and wide this body may become: a car, or a van if it shows a van's size already.
+    pub(super) fn size_limit(&self) -> [f32; 2] {
+        let seen = self.size().map(|side| side + VAN_MARGIN);
+        let up_to = |limit: f32, least: f32| {
+            seen.into_iter().filter(|&side| side < limit).fold(least, f32::max)
+        };
+        [up_to(VAN_LENGTH, CAR_LENGTH), up_to(VAN_WIDTH, CAR_WIDTH)]
+    }
+
+    pub(super) fn fits(&self, [max_length, max_width]: [f32; 2]) -> bool {
+        let [length, width] = self.size();
+        length < max_length && width < max_width
     }
 
     /// Whether the gap to `part`, which is the body of `piece`, is one that a car could show.
@@ -79,6 +98,10 @@ impl Body {
         let slack = view.beam_spacing as i32;
         let middle = (part.bearings[0] + part.bearings[1]) / 2;
         let is_behind = (self.bearings[0] - slack..=self.bearings[1] + slack).contains(&middle);
+        // One beam on a roof can land anywhere along it.
+        if is_behind && piece.is_floating_arc() {
+            return !self.is_fronted_by(part);
+        }
         let [near, growth] = if is_behind { GAP_BEHIND } else { GAP_BESIDE };
         (gap < near + growth * range && !self.is_fronted_by(part))
             || (gap < GAP_SCREENED && self.is_screened_from(part, piece, columns, view))

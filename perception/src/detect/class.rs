@@ -57,9 +57,6 @@ impl Size {
 
     pub(super) fn class(&self) -> Class {
         let Self { length, width, profile } = *self;
-        if self.is_structure() {
-            return Class::Unknown;
-        }
         let Some(Profile { base, height, top_length }) = profile else {
             let is_car = (3.0..6.0).contains(&length) && (1.2..MAX_VEHICLE_WIDTH).contains(&width);
             return if is_car { Class::Car } else { Class::Unknown };

@@ -3,7 +3,7 @@
 //! Everything here is relative to the sensor. A side is real if it is a face turned to the sensor,
 //! or if the beams just past it had a clear run to where the object would have continued.
 
-use super::{Edges, columns::Column, view::View};
+use super::{Edges, body::CAR_LENGTH, columns::Column, view::View};
 use crate::{
     OrientedBox,
     cloud::CropTest,
@@ -62,6 +62,9 @@ impl Scene<'_> {
         footprint: &OrientedBox,
         members: impl Iterator<Item = usize> + Clone,
     ) -> Edges {
+        if self.is_arc_on_a_roof(members.clone()) {
+            return Edges::default();
+        }
         let [along, across] = footprint.axes().map(|axis| axis.cast::<f32>());
         let center = footprint.center.coords.cast::<f32>();
         let (length, width) = (footprint.length as f32, footprint.width as f32);
@@ -82,6 +85,24 @@ impl Scene<'_> {
         }
         let [front, back, left, right] = verdicts.map(|verdict| verdict == Verdict::Real);
         Edges { front, back, left, right }
+    }
+
+    /// A single beam that has passed over something close in front may be sliding along its top.
+    fn is_arc_on_a_roof(&self, members: impl Iterator<Item = usize> + Clone) -> bool {
+        let members = members.map(|index| &self.columns[index]);
+        let (low, high) = members.clone().fold((f32::MAX, f32::MIN), |(low, high), column| {
+            (low.min(column.min_z), high.max(column.max_z))
+        });
+        if self.is_planar || high - low >= SINGLE_BEAM_SPAN {
+            return false;
+        }
+        let is_overlooking = |own: &&Column| {
+            self.view.columns_in(own.sector.into()).map(|index| &self.columns[index]).any(|other| {
+                other.group != own.group
+                    && (0.0..CAR_LENGTH).contains(&(own.at().norm() - other.at().norm()))
+            })
+        };
+        2 * members.clone().filter(is_overlooking).count() > members.count()
     }
 
     fn judge<'a>(&self, side: &Side, members: impl Iterator<Item = &'a Column>) -> Verdict {

@@ -1,13 +1,14 @@
 //! From groups of columns to obstacles.
 
 use super::{
-    Label, Obstacle, Segmentation,
+    Class, Label, Obstacle, Segmentation,
     buckets::Buckets,
     class::{Profile, Size},
     columns::{Column, Columns, NO_GROUP},
     edges::Scene,
 };
 use crate::{
+    OrientedBox,
     buffer::make_room,
     parallel,
     polar::PolarScan,
@@ -109,7 +110,8 @@ impl Measurer {
                 let columns = members.clone().map(|index| &scene.columns[index]);
                 obstacle.footprint = self.extents[index].to_box(Vector2::zeros());
                 let size = take_size(obstacle, columns, has_ground);
-                (obstacle.class, obstacle.structure) = (size.class(), size.is_structure());
+                obstacle.structure = size.is_structure() || surrounds_sensor(&obstacle.footprint);
+                obstacle.class = if obstacle.structure { Class::Unknown } else { size.class() };
                 if !obstacle.structure {
                     obstacle.edges = scene.edges(&obstacle.footprint, members);
                 }
@@ -119,6 +121,12 @@ impl Measurer {
             }
         });
     }
+}
+
+/// As the walls of a small room do. The box is still relative to the sensor.
+fn surrounds_sensor(footprint: &OrientedBox) -> bool {
+    let [along, across] = footprint.axes().map(|axis| axis.dot(&footprint.center.coords).abs());
+    along < footprint.length / 2.0 && across < footprint.width / 2.0
 }
 
 fn take_size<'a>(

@@ -39,8 +39,8 @@ pub struct Obstacle {
     pub point_count: usize,
     /// A guess from its size.
     pub class: Class,
-    /// Too large for a road user: a wall, a hedge or a building. Its box may cover free road, so
-    /// leave it to an occupancy grid and do not track it.
+    /// Too large for a road user, or all round the sensor: a wall, a hedge or a building. Its box
+    /// may cover free road, so leave it to an occupancy grid and do not track it.
     pub structure: bool,
     /// A point that stays put as more or less of the object is seen: the middle of the footprint,
     /// after that has been grown away from its real edges to the usual size of its class.

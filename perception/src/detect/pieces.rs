@@ -39,6 +39,11 @@ impl Piece {
         self.diagonal() < PERSON_SIZE && self.height > 1.5 && self.height - self.base > 0.9
     }
 
+    /// A single beam, at the height of a roof.
+    pub(super) fn is_floating_arc(&self) -> bool {
+        self.base > 1.2 && self.height - self.base < 0.15
+    }
+
     pub(super) fn include(&mut self, other: &Self) {
         (self.min, self.max) = (self.min.inf(&other.min), self.max.sup(&other.max));
         (self.base, self.height) = (self.base.min(other.base), self.height.max(other.height));

@@ -145,6 +145,19 @@ fn a_car_behind_a_post_is_one_obstacle_and_the_person_beside_it_another() {
 }
 
 #[test]
+fn a_beam_on_the_roof_never_becomes_an_obstacle_that_could_move() {
+    for (size, height) in [([4.4, 1.8], 1.5), ([5.4, 2.05], 1.7)] {
+        for (x, y) in (5..24).flat_map(|x| [(f64::from(x), 0.0), (f64::from(x), 3.4)]) {
+            let scene = Scene::level([Block::new([x, y], 0.0, size, [0.0, height])]);
+            let (scan, found) = detect(&scene, BEAMS_16, &at(0.0, 0.0, 1.8));
+            let located =
+                parts(&scan, &found, 0).into_iter().filter(|part| std_along_x(part) < 1.0);
+            assert_eq!(located.count(), 1, "{size:?} at {x}, {y}: {:?}", found.obstacles());
+        }
+    }
+}
+
+#[test]
 fn a_row_of_parked_cars_stays_a_row() {
     let row = (0..4).map(|i| Block::car([f64::from(i) * 5.0 - 6.0, 3.5], 0.0));
     let bays = (0..4).map(|i| Block::car([f64::from(i) * 2.4 - 3.0, -7.0], 1.57));
@@ -178,6 +191,15 @@ fn a_building_is_a_structure() {
     let building = parts(&scan, &found, 0)[0];
     assert!(building.structure && building.class == Class::Unknown);
     assert!((building.footprint.center.coords - Vector2::new(20.0, 20.0)).norm() < 0.5);
+}
+
+#[test]
+fn an_alcove_round_the_sensor_is_a_structure() {
+    let wall = |center, size| Block::new(center, 0.0, size, [0.0, 2.0]);
+    let walls =
+        [wall([0.0, 1.0], [4.0, 0.1]), wall([0.0, -1.0], [4.0, 0.1]), wall([2.0, 0.0], [0.1, 2.0])];
+    let (_, found) = detect(&Scene::level(walls), PLANAR, &at(0.0, 0.0, 0.3));
+    assert!(matches!(found.obstacles(), [alcove] if alcove.structure));
 }
 
 #[test]
