@@ -58,15 +58,16 @@ fn run(arguments: Arguments) -> Result<()> {
             std::process::exit(130);
         }
     })?;
-    let mut scan = Scan::new();
-    let Some(path) = &arguments.source else {
-        return arguments.settings.load(MapConfig::planar()).map(drop);
+    let load_config = |mut base: MapConfig| {
+        base.resolution = arguments.resolution.unwrap_or(base.resolution);
+        arguments.settings.load(base)
     };
+    let Some(path) = &arguments.source else { return load_config(MapConfig::planar()).map(drop) };
     let mut source = sensors::open(path, &SourceConfig::default())?;
+    let mut scan = Scan::new();
     ensure!(read(&mut *source, &mut scan)?, "{}: no scan was read", path.display());
-    let mut base = if scan.planar { MapConfig::planar() } else { MapConfig::spatial() };
-    base.resolution = arguments.resolution.unwrap_or(base.resolution);
-    let Some(mut config) = arguments.settings.load(base)? else { return Ok(()) };
+    let base = if scan.planar { MapConfig::planar() } else { MapConfig::spatial() };
+    let Some(mut config) = load_config(base)? else { return Ok(()) };
     config.resolution = arguments.resolution.unwrap_or(config.resolution);
     config.use_poses &= !arguments.no_poses;
     let mut mapper = Mapper::new(config)?;

@@ -16,12 +16,13 @@ use crate::poses::PoseCounts;
 
 pub(crate) fn write(mapper: Mapper, source: &str, folder: &Path) -> Result<()> {
     let mut maps = mapper.maps.context("no scan could be placed")?;
+    // Before cropping, while the outermost obstacles still have room to be dilated.
+    let obstacles =
+        write_obstacles(&maps.grid, &mapper.config.obstacles, &folder.join("obstacles.csv"))?;
     maps.grid.shrink_to_fit();
     let plan = maps.grid.to_occupancy();
     RosMap::from_occupancy(&plan).save(folder.join("map.yaml"))?;
     write_picture(&plan, &folder.join("map.png"))?;
-    let obstacles =
-        write_obstacles(&maps.grid, &mapper.config.obstacles, &folder.join("obstacles.csv"))?;
     if let Some(voxels) = &maps.voxels {
         voxels.save_bt(folder.join("map.bt"))?;
     }

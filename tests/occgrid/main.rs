@@ -124,11 +124,12 @@ fn the_occupied_voxels_of_one_scan_are_those_that_hold_its_points() {
 
 #[test]
 #[ignore = "needs CLEARWAY_DATA"]
-fn the_road_that_the_kitti_car_drove_is_free() {
+fn the_road_behind_the_kitti_car_is_free() {
     let source = data(KITTI);
     let (_out, plan, summary) = map(&source);
     assert!(summary.contains("25 with the source's poses"), "{summary}");
-    for scan in scans(&source).take(20) {
+    // The first 11 m end up under a car that follows, and the last few under the car itself.
+    for scan in scans(&source).take(20).skip(12) {
         let position = scan.world_from_sensor.unwrap() * Point3::origin();
         assert_eq!(plan.percentage_at(position.xy()), Some(0));
     }

@@ -40,7 +40,7 @@ pub struct CloudConfig {
     /// The steepest ground expected, as rise over run. Away from ground returns, the height band
     /// widens by this much, so that a hidden slope hides no obstacle. Default 0.1.
     pub max_slope: f64,
-    /// The width of the sector that a ray speaks for, from 0.001 to 0.4 rad. Keep it no finer than
+    /// The width of the sector that a ray speaks for, from 0.001 to 0.4 rad. Keep it above half
     /// the sensor's azimuth step, or free space is streaked with unseen cells. Default 0.5°.
     pub angular_resolution: f64,
 }

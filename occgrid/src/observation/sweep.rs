@@ -10,8 +10,8 @@ use super::terrain::{PATCH_SECTORS, Terrain};
 use crate::kernels::{LANES, refill};
 use crate::returns::{Ground, PointKind, ScanCounts};
 
-/// Sectors swept together, so that their running minimum fits on the stack.
-const STRIP: usize = 1024;
+/// Above the slope of any ray.
+const NO_RAY: i16 = i16::MAX;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Buffers {
@@ -20,6 +20,8 @@ pub(super) struct Buffers {
     /// For each ring and sector, first the least slope of the rays that end there, then 1 if a
     /// ray passes low enough to clear it and 0 if none does.
     pub(super) bins: Vec<i16>,
+    /// For each sector, the least slope of the rays that end beyond the ring being swept.
+    passing: Vec<i16>,
 }
 
 fn ring_and_sector(bin: i32) -> (usize, usize) {
@@ -50,7 +52,7 @@ impl Buffers {
         [min_height, max_height]: [f32; 2],
         cells: &mut [Sighting],
     ) -> ScanCounts {
-        refill(&mut self.bins, (frame.outer_ring + 1) * frame.sectors, i16::MAX);
+        refill(&mut self.bins, (frame.outer_ring + 1) * frame.sectors, NO_RAY);
         let mut counts = ScanCounts::default();
         for (start, group) in (0..).step_by(LANES).zip(&self.located) {
             for lane in 0..LANES.min(count - start) {
@@ -97,20 +99,33 @@ impl Buffers {
 
     /// Casts every ray at once: walking inwards, each bin learns the lowest ray that ends beyond it.
     pub(super) fn find_clear_bins(&mut self, frame: &PolarFrame, clearing_height: f32) {
-        for first_sector in (0..frame.sectors).step_by(STRIP) {
-            let sectors = first_sector..frame.sectors.min(first_sector + STRIP);
-            let mut passing = [[i16::MAX; PATCH_SECTORS]; STRIP / PATCH_SECTORS];
-            for (ring, bins) in self.bins.chunks_exact_mut(frame.sectors).enumerate().rev() {
-                let slope_per_height = SLOPE_SCALE * frame.rings_per_cell / (ring as f32 + 0.5);
-                let patches = &self.terrain.ring(ring)[first_sector / PATCH_SECTORS..];
-                let bins = bins[sectors.clone()].as_chunks_mut::<PATCH_SECTORS>().0;
-                for ((bins, passing), patch) in bins.iter_mut().zip(&mut passing).zip(patches) {
-                    let steepest =
-                        ((patch.lowest + clearing_height) * slope_per_height).min(MAX_SLOPE) as i16;
-                    for (bin, passing) in bins.iter_mut().zip(passing) {
-                        let ending_here = core::mem::replace(bin, i16::from(*passing <= steepest));
-                        *passing = ending_here.min(*passing);
-                    }
+        refill(&mut self.passing, frame.sectors, NO_RAY);
+        for (ring, bins) in self.bins.chunks_exact_mut(frame.sectors).enumerate().rev() {
+            let slope_per_height = SLOPE_SCALE * frame.rings_per_cell / (ring as f32 + 0.5);
+            let bins = bins.as_chunks_mut::<PATCH_SECTORS>().0;
+            let passing = self.passing.as_chunks_mut::<PATCH_SECTORS>().0;
+            for ((bins, passing), patch) in
+                bins.iter_mut().zip(passing).zip(self.terrain.ring(ring))
+            {
+                let steepest =
+                    ((patch.lowest + clearing_height) * slope_per_height).min(MAX_SLOPE) as i16;
+                let (ending_here, beyond) = (*bins, *passing);
+                *bins = beyond.map(|slope| i16::from(slope <= steepest));
+                *passing = core::array::from_fn(|sector| ending_here[sector].min(beyond[sector]));
+            }
+        }
+        self.bridge_skipped_sectors(frame.sectors);
+    }
+
+    /// A lone sector with no return at all fell between two firings, and is clear where both are.
+    fn bridge_skipped_sectors(&mut self, sectors: usize) {
+        for sector in 0..sectors {
+            let [before, after] = [sector + sectors - 1, sector + 1].map(|other| other % sectors);
+            if [before, sector, after].map(|sector| self.passing[sector] == NO_RAY)
+                == [false, true, false]
+            {
+                for bins in self.bins.chunks_exact_mut(sectors) {
+                    bins[sector] = bins[before] & bins[after];
                 }
             }
         }

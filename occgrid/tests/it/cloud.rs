@@ -64,6 +64,26 @@ fn the_gaps_between_sparse_rings_stay_unseen() {
 }
 
 #[test]
+fn coarse_firings_leave_no_streaks_but_a_lost_packet_stays_unseen() {
+    // A ring of ground at 20 m, 0.8° apart, with nothing from 88° to 92°.
+    let bearings =
+        (0..450).map(|firing| 0.8 * firing as f32).filter(|angle| (angle - 90.0).abs() > 2.1);
+    let ring = bearings
+        .map(|angle| angle.to_radians().sin_cos())
+        .map(|(sin, cos)| (Point3::new(20.0 * cos, 20.0 * sin, -MOUNT), PointKind::Ground));
+    let observation = observe(&ring.unzip());
+    for degrees in 0..360 {
+        let (sin, cos) = f64::from(degrees).to_radians().sin_cos();
+        let sighting = *observation.grid().at(Point2::new(cos, sin) * 18.0).unwrap();
+        match degrees {
+            90 => assert_eq!(sighting, Sighting::Unseen),
+            87..=93 => {}
+            _ => assert_eq!(sighting, Sighting::Free, "{degrees}°"),
+        }
+    }
+}
+
+#[test]
 fn the_height_band_follows_a_hill() {
     for slope in [-0.09, 0.0, 0.09] {
         let bridge = [[18.1, -9.0, 18.0 * slope + 4.0], [20.0, 9.0, 18.0 * slope + 5.5]];
