@@ -76,16 +76,21 @@ impl Mapper {
         if let (Some(motion), Some(offsets)) = (place.motion, scan.time_offsets()) {
             motion.correct(&mut self.points, offsets)?;
         }
-        let mut maps = match self.maps.take() {
-            Some(maps) if !place.new_world => maps,
-            _ => Maps::around(&place.world_from_sensor, &self.config)?,
+        let earlier = self.maps.take_if(|_| !place.new_world);
+        let is_first = earlier.is_none();
+        let mut maps = match earlier {
+            Some(maps) => maps,
+            None => Maps::around(&place.world_from_sensor, &self.config)?,
         };
         let added = if scan.planar {
             self.add_planar(scan, &place.world_from_sensor, &mut maps)
         } else {
             self.add_spatial(&place.world_from_sensor, &mut maps)
         };
-        self.maps = Some(maps);
+        // An empty map must not replace the files of an earlier run.
+        if added.is_ok() || !is_first {
+            self.maps = Some(maps);
+        }
         added
     }
 

@@ -72,7 +72,7 @@ fn a_round_room_far_from_the_origin_becomes_one_obstacle() {
         let line = refusal("map", &[&source, &"--resolution", &resolution, &"--out", &out.path()]);
         assert!(line.contains(cause), "{line}");
     }
-    assert_eq!(RosMap::load(out.path().join("map.yaml")).unwrap(), plan);
+    assert!(RosMap::load(out.path().join("map.yaml")).unwrap() == plan, "the old map was lost");
     assert!(refusal("map", &[&folder.path().join("gone.log")]).contains("gone.log"));
 }
 

@@ -16,10 +16,14 @@ const MAX_BYTES: u64 = 1 << 20;
 #[derive(Deserialize)]
 pub(super) struct Description {
     pub(super) image: String,
+    #[serde(deserialize_with = "number")]
     pub(super) resolution: f64,
     /// x, y and yaw of the image's lower left corner.
+    #[serde(deserialize_with = "numbers")]
     pub(super) origin: [f64; 3],
+    #[serde(deserialize_with = "number")]
     pub(super) occupied_thresh: f64,
+    #[serde(deserialize_with = "number")]
     pub(super) free_thresh: f64,
     #[serde(default, deserialize_with = "flag")]
     pub(super) negate: bool,
@@ -27,18 +31,42 @@ pub(super) struct Description {
     pub(super) mode: MapMode,
 }
 
+/// ROS reads a value by what it needs, in quotes or not.
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "a number is needed")]
+enum Scalar {
+    Flag(bool),
+    Number(f64),
+    Text(String),
+}
+
+impl Scalar {
+    fn into_number<E: serde::de::Error>(self) -> Result<f64, E> {
+        match self {
+            Self::Flag(flag) => Err(E::custom(format_args!("{flag} is not a number"))),
+            Self::Number(number) => Ok(number),
+            Self::Text(text) => {
+                text.trim().parse().map_err(|_| E::custom(format_args!("{text:?} is not a number")))
+            }
+        }
+    }
+}
+
+fn number<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    Scalar::deserialize(deserializer)?.into_number()
+}
+
+fn numbers<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<[f64; 3], D::Error> {
+    let [x, y, yaw] = <[Scalar; 3]>::deserialize(deserializer)?;
+    Ok([x.into_number()?, y.into_number()?, yaw.into_number()?])
+}
+
 /// ROS 1 writes 0 or 1, and Nav2 also accepts booleans.
 fn flag<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<bool, D::Error> {
-    #[derive(Deserialize)]
-    #[serde(untagged, expecting = "negate must be 0, 1, true or false")]
-    enum Flag {
-        Word(bool),
-        Number(f64),
+    match Scalar::deserialize(deserializer)? {
+        Scalar::Flag(flag) => Ok(flag),
+        other => other.into_number().map(|number| number != 0.0),
     }
-    Ok(match Flag::deserialize(deserializer)? {
-        Flag::Word(flag) => flag,
-        Flag::Number(number) => number != 0.0,
-    })
 }
 
 fn mode<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<MapMode, D::Error> {
@@ -70,13 +98,14 @@ impl Description {
         } else {
             encoding_rs::WINDOWS_1252
         };
-        let description: Self =
-            serde_saphyr::from_str(&guess.decode(&bytes).0).map_err(|error| {
-                format_error(
-                    path,
-                    format_args!("not a map_server YAML file: {}", error.without_snippet()),
-                )
-            })?;
+        // Comments in another code page decode to controls, which YAML forbids even there.
+        let text = guess.decode(&bytes).0.replace(|c| matches!(c, '\u{80}'..='\u{9f}'), "?");
+        let description: Self = serde_saphyr::from_str(&text).map_err(|error| {
+            format_error(
+                path,
+                format_args!("not a map_server YAML file: {}", error.without_snippet()),
+            )
+        })?;
         let Self { free_thresh: free, occupied_thresh: occupied, .. } = description;
         if !(0.0 <= free && free <= occupied && occupied <= 1.0) {
             let reason = format!(

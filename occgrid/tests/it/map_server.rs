@@ -57,8 +57,9 @@ fn files_as_people_save_them_load_alike() {
         format!("\u{feff}{YAML}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let edited = format!("\u{feff}# Büro\n---\n{YAML}\nfloor: 2\n").replace('\n', " \r\n");
     let moved = YAML.replace("m.pgm", "/no/such/folder/m.pgm");
-    let latin1 = [b"# B\xfcro\n", YAML.as_bytes()].concat();
-    for yaml in [utf16, edited.into(), moved.into(), latin1] {
+    let quoted = YAML.replace("0.5", "'0.5'").replace("2.0", "\"2\"");
+    let code_pages = [b"# B\xfcro \x8d\x90\n", YAML.as_bytes()].concat();
+    for yaml in [utf16, edited.into(), moved.into(), quoted.into(), code_pages] {
         assert_eq!(load(yaml, PGM).unwrap(), plain);
     }
     for pgm in
@@ -112,6 +113,7 @@ fn a_bad_file_gets_one_line_that_names_the_cause() {
         (String::new(), PGM, "m.yaml: the file is empty"),
         (YAML.replace("resolution: 0.5\n", ""), PGM, "resolution"),
         (YAML.replace("0.5", "-1"), PGM, "resolution is -1"),
+        (YAML.replace("0.5", "0,5"), PGM, "\"0,5\" is not a number"),
         (YAML.replace("0.65", "65"), PGM, "occupied_thresh is 65"),
         (format!("{YAML}mode: binary"), PGM, "\"binary\""),
         (YAML.replace("m.pgm", "gone.pgm"), PGM, "gone.pgm"),
