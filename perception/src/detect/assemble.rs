@@ -115,20 +115,24 @@ impl Assembler {
         let empty = Body::empty(yaw, sector_at(center.x, center.y));
         let mut body = empty.with_piece(pieces, id, columns);
         let limit = body.size_limit();
-        let mut has_grown = body.fits(limit);
-        while core::mem::take(&mut has_grown) {
+        // Large pieces go first, so that a speck cannot settle which way the car lies.
+        let mut min_points = pieces.list[id].point_count / 16;
+        while body.fits(limit) {
+            let mut has_grown = false;
             for guest in self.near(center, CAR_LENGTH) {
-                if !pieces.can_adopt(id, guest) {
+                let piece = pieces.list[guest];
+                if piece.point_count < min_points || !pieces.can_adopt(id, guest) {
                     continue;
                 }
                 let part = empty.with_piece(pieces, guest, columns);
                 let whole = body.union(&part);
-                if whole.fits(limit)
-                    && body.is_continued_by(&part, &pieces.list[guest], columns, view)
-                {
+                if whole.fits(limit) && body.is_continued_by(&part, &piece, columns, view) {
                     pieces.adopt(id, guest);
                     (body, has_grown) = (whole, true);
                 }
+            }
+            if !has_grown && core::mem::take(&mut min_points) == 0 {
+                break;
             }
         }
     }

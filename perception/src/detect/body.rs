@@ -22,6 +22,8 @@ const MAX_LEAD: f32 = 0.3;
 /// metres more for each metre of range.
 const GAP_BESIDE: [f32; 2] = [0.2, 0.015];
 const GAP_BEHIND: [f32; 2] = [1.0, 0.02];
+const MIN_UPPER_PART: f32 = 0.5;
+const MAX_SIDE_DEPTH: f32 = 0.3;
 /// The widest gap in the shadow of something nearer, m.
 const GAP_SCREENED: f32 = 1.2;
 
@@ -102,7 +104,10 @@ impl Body {
         if is_behind && piece.is_floating_arc() {
             return !self.is_fronted_by(part);
         }
-        let [near, growth] = if is_behind { GAP_BEHIND } else { GAP_BESIDE };
+        // Behind a car's face, one sees its upper parts, or its side as a thin line.
+        let could_be_seen = piece.base > MIN_UPPER_PART
+            || (piece.height > MIN_UPPER_PART && part.size()[1] < MAX_SIDE_DEPTH);
+        let [near, growth] = if is_behind && could_be_seen { GAP_BEHIND } else { GAP_BESIDE };
         (gap < near + growth * range && !self.is_fronted_by(part))
             || (gap < GAP_SCREENED && self.is_screened_from(part, piece, columns, view))
     }

@@ -15,6 +15,8 @@ use nalgebra::{Matrix3, Point3, Vector2, Vector3};
 const SIDE_DEPTH: f32 = 0.3;
 /// A side covered over this breadth is a face, m.
 const MIN_FACE: f32 = 1.0;
+/// Columns that start this far above the bottom are roof, and do not make a face, m.
+const MAX_FACE_LIFT: f32 = 0.9;
 /// An end is not located if the beams land farther apart than this along the object, m.
 const MAX_SAMPLE_SPACING: f32 = 0.6;
 /// A side whose points span less height than this is crossed by a single beam, m.
@@ -105,7 +107,8 @@ impl Scene<'_> {
         2 * members.clone().filter(is_overlooking).count() > members.count()
     }
 
-    fn judge<'a>(&self, side: &Side, members: impl Iterator<Item = &'a Column>) -> Verdict {
+    fn judge<'a>(&self, side: &Side, members: impl Iterator<Item = &'a Column> + Clone) -> Verdict {
+        let bottom = members.clone().map(|column| column.min_z).fold(f32::MAX, f32::min);
         let (mut across, mut heights) = ([f32::MAX, f32::MIN], [f32::MAX, f32::MIN]);
         let (mut obstacle, mut top) = (0, f32::MIN);
         let depth = SIDE_DEPTH.max(side.middle.norm() * SECTOR_ANGLE);
@@ -113,7 +116,9 @@ impl Scene<'_> {
             let offset = column.at() - side.middle;
             if offset.dot(&side.outward) >= -depth {
                 let position = offset.dot(&side.tangent);
-                across = [across[0].min(position), across[1].max(position)];
+                if self.is_planar || column.min_z < bottom + MAX_FACE_LIFT {
+                    across = [across[0].min(position), across[1].max(position)];
+                }
                 heights = [heights[0].min(column.min_z), heights[1].max(column.max_z)];
                 (obstacle, top) = (column.group, top.max(column.max_z - column.ground_z));
             }
@@ -138,7 +143,8 @@ impl Scene<'_> {
             return Verdict::Unsampled;
         }
         if sensor_offset.abs() <= side.breadth / 2.0 + 1e-3 {
-            let is_seen = facing > 0.0 && (is_face || side.depth < MIN_FACE);
+            let is_small = side.depth < MIN_FACE && side.breadth < MIN_FACE + SIDE_DEPTH;
+            let is_seen = facing > 0.0 && (is_face || is_small);
             return if is_seen { Verdict::Real } else { Verdict::Unsampled };
         }
         if facing < 0.0 && side.depth < SIDE_DEPTH && side.breadth > MIN_FACE {

@@ -158,6 +158,18 @@ fn a_beam_on_the_roof_never_becomes_an_obstacle_that_could_move() {
 }
 
 #[test]
+fn a_beam_on_a_roof_is_not_taken_for_the_rear_of_a_half_hidden_car() {
+    let scene = Scene::level([Block::car([0.0, -3.4], 0.0), Block::car([-7.0, -3.4], 0.0)]);
+    for x in (0..16).map(|step| -22.0 + 0.3 * f64::from(step)) {
+        let (scan, found) = detect(&scene, Lidar { firings: 1800, ..BEAMS_16 }, &at(x, 0.0, 1.8));
+        for part in parts(&scan, &found, 0).into_iter().filter(|part| std_along_x(part) < 1.0) {
+            let xs = part.footprint.corners().map(|corner| corner.x.abs());
+            assert!(xs.iter().any(|x| (x - 2.15).abs() < 0.5), "from {x}: {part:?}");
+        }
+    }
+}
+
+#[test]
 fn a_row_of_parked_cars_stays_a_row() {
     let row = (0..4).map(|i| Block::car([f64::from(i) * 5.0 - 6.0, 3.5], 0.0));
     let bays = (0..4).map(|i| Block::car([f64::from(i) * 2.4 - 3.0, -7.0], 1.57));
