@@ -77,7 +77,6 @@ impl<T: Real, const N: usize> Estimate<T, N> {
 
     /// Number by number, so that a result goes from registers to here without a copy between.
     #[inline(always)]
-    #[expect(clippy::needless_range_loop, reason = "these loops unroll; iterators here do not")]
     fn write(&mut self, mean: &SVector<T, N>, covariance: &Columns<T, N, N>) {
         for column in 0..N {
             self.mean.data.0[0][column] = mean.data.0[0][column];

@@ -103,9 +103,7 @@ fn load<S: Simd, T: Real, const R: usize, const C: usize>(
     let mut columns = [Lanes::load(simd, &[T::zero(); WIDTH]); C];
     for column in 0..C {
         let mut padded = [T::zero(); WIDTH];
-        for row in 0..R.min(WIDTH) {
-            padded[row] = matrix[column][row];
-        }
+        padded[..R.min(WIDTH)].copy_from_slice(&matrix[column][..R.min(WIDTH)]);
         columns[column] = Lanes::load(simd, &padded);
     }
     columns

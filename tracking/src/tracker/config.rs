@@ -23,7 +23,8 @@ pub struct TrackerConfig {
     /// A detection that scores above this confirms its track at once, before its velocity is
     /// known. Default 1: never.
     pub instant_confirm_score: f64,
-    /// How long a track must have been followed to be confirmed, s. Default 0.25.
+    /// How long a track must have been followed to be confirmed, s. Default 0.25. A partly seen
+    /// object that seems faster than 3 m/s also waits until it is `moving`.
     pub confirm_duration: f64,
     /// How long a tentative track outlives its last detection, s. Default 0.15.
     pub max_tentative_coast_duration: f64,

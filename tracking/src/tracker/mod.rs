@@ -179,7 +179,7 @@ impl Tracker {
                 object.update(sighting, &detections[index], &self.config);
                 self.assignments[index] = object.detection.map(|_| object.id);
             } else {
-                object.doubt();
+                object.miss(&self.config);
             }
         }
     }

@@ -48,6 +48,8 @@ pub(super) struct Object {
     pub(super) votes: ClassVotes,
     /// The view last taken, as it was seen.
     last: View,
+    /// Whether every view was a whole box, so that every step was a true one.
+    always_whole: bool,
     height: f64,
     z: f64,
     score: f64,
@@ -65,13 +67,8 @@ impl Object {
         detection: &Detection,
         config: &TrackerConfig,
     ) -> Self {
-        let (position, speed) = (config.position_std, config.initial_speed_std);
-        let center = sighting.view.footprint.center;
-        let std = Vector4::new(position, position, speed, speed);
-        let estimate = Estimate {
-            mean: Vector4::new(center.x, center.y, 0.0, 0.0),
-            covariance: Matrix4::from_diagonal(&std.component_mul(&std)),
-        };
+        let estimate =
+            at_rest(sighting.view.footprint.center, config.position_std, config.initial_speed_std);
         let mut object = Self {
             id,
             filter: KalmanFilter::new(
@@ -82,6 +79,7 @@ impl Object {
             motion: MotionEvidence::default(),
             votes: ClassVotes::default(),
             last: sighting.view,
+            always_whole: sighting.view.is_whole(),
             height: detection.height,
             z: detection.z,
             score: detection.score,
@@ -152,9 +150,18 @@ impl Object {
             && view.footprint.size.max() > MAX_GROWTH * self.footprint().size.max().max(0.5)
     }
 
-    /// Takes in a frame without a clean step. A scrap's unproven velocity is let go, or its track
+    /// Takes in a frame without a detection. A cluster not known to move stays where it was seen.
+    pub(super) fn miss(&mut self, config: &TrackerConfig) {
+        self.motion.doubt();
+        if !self.motion.moving && !self.always_whole {
+            let center = self.last.footprint.center;
+            self.filter.set_estimate(at_rest(center, config.position_std, MAX_WALKING_SPEED / 2.0));
+        }
+    }
+
+    /// Takes in a step that was not clean. A scrap's unproven velocity is let go, or its track
     /// would fly off through the clutter, collecting whatever lies on its way.
-    pub(super) fn doubt(&mut self) {
+    fn doubt(&mut self) {
         self.motion.doubt();
         if !self.motion.moving && !self.motion.is_steady() && !self.last.is_distinctive() {
             let change = self.velocity() * -UNPROVEN_VELOCITY_LOSS;
@@ -192,12 +199,16 @@ impl Object {
         let gate = config.gate * config.gate;
         let nis = innovation.nis();
         let gap = self.footprint().gap_to(&view.footprint);
+        let is_near = nis <= gate && gap <= self.reach(config);
+        let overlaps = nis <= 4.0 * gate && gap <= 0.0;
         // The less two views look alike, the more they must coincide.
         let plausible = match comparison.is_alike() {
-            true => nis <= gate && gap <= self.reach(config) || nis <= 4.0 * gate && gap <= 0.0,
-            false => nis <= 4.0 * gate && gap <= 0.0 && !self.is_swallowed_by(view),
+            true => is_near || overlaps,
+            false => overlaps && !self.is_swallowed_by(view),
         };
-        if !plausible {
+        // A small thing in motion that jumps has not swerved: it is something else.
+        let hops = nis > gate && self.motion.moving && !self.last.is_distinctive();
+        if hops || !plausible {
             return None;
         }
         // Twice the negative log-likelihood, with a flatter tail past the gate.
@@ -238,9 +249,14 @@ impl Object {
         } else if comparison.measures(self.velocity()) {
             self.motion.add(&comparison, step, self.velocity(), dt);
         }
-        self.confirmed |= self.earns_confirmation(detection, config);
-        if self.confirmed {
+        self.always_whole &= sighting.view.is_whole();
+        if self.confirmed || self.earns_confirmation(detection, config) {
             self.motion.decide(&comparison, self.velocity(), config);
+            // A fast cluster is not yet `moving`, but it would be wrong to call it standing.
+            let is_unproven = !self.always_whole
+                && !self.motion.moving
+                && self.velocity().norm() > MAX_WALKING_SPEED;
+            self.confirmed |= !is_unproven;
         }
     }
 
@@ -275,5 +291,13 @@ impl Object {
             age: self.age,
             coast_duration: self.unseen_for,
         }
+    }
+}
+
+fn at_rest(center: Point2<f64>, position_std: f64, speed_std: f64) -> Estimate<f64, 4> {
+    let std = Vector4::new(position_std, position_std, speed_std, speed_std);
+    Estimate {
+        mean: Vector4::new(center.x, center.y, 0.0, 0.0),
+        covariance: Matrix4::from_diagonal(&std.component_mul(&std)),
     }
 }

@@ -12,7 +12,8 @@ pub enum TrackStatus {
     Tentative,
     /// Established, and detected in the latest frame.
     Confirmed,
-    /// Established, but not detected in the latest frame: its position is a prediction.
+    /// Established, but not detected in the latest frame: its position is a prediction. A
+    /// partly seen object that is not `moving` stays where it was last seen.
     Coasting,
 }
 

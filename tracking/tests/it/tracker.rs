@@ -136,6 +136,17 @@ fn a_view_sliding_along_a_wall_is_not_moving() {
 }
 
 #[test]
+fn scraps_that_line_up_by_chance_are_not_confirmed_and_do_not_fly_on() {
+    let scraps = |frame: u32, _| {
+        let scrap = Detection::new(Point2::new(10.0 + 2.5 * f64::from(frame), 4.0), 0.0, 0.3, 0.2);
+        Vec::from_iter((frame < 4).then(|| scrap.seen_from(Point2::origin())))
+    };
+    for track in run(15, scraps).concat() {
+        assert!(track.status == TrackStatus::Tentative && track.position.x < 17.6, "{track:?}");
+    }
+}
+
+#[test]
 fn a_cluster_that_splits_stays_one_track() {
     let mut tracker = tracker();
     for frame in 0..20 {
