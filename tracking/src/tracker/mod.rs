@@ -186,7 +186,7 @@ impl Tracker {
 
     /// Gives each track the leftover detections inside its box, so that they start no tracks.
     fn claim_fragments(&mut self) {
-        for object in self.objects.iter().filter(|object| object.detection.is_some()) {
+        for object in self.objects.iter().filter(|object| object.is_located()) {
             let footprint = object.footprint();
             self.frame.search(&Bounds::around(&footprint, 0.0), |_, sighting| {
                 if footprint.size.min() <= MAX_VEHICLE_WIDTH

@@ -10,7 +10,7 @@ use super::{
     motion::MotionEvidence,
     rectangle::Rectangle,
     shape::Shape,
-    view::{Comparison, View},
+    view::{COMPACT_SIZE, Comparison, View},
 };
 use crate::{ConstantVelocity, Estimate, Filter, Innovation, KalmanFilter, Position};
 
@@ -143,17 +143,27 @@ impl Object {
         config.gate * ComplexField::sqrt(variance)
     }
 
-    /// Whether `view` is a moving object run together with something much larger. It is better
-    /// to coast through that than to become the wall.
-    fn is_swallowed_by(&self, view: &View) -> bool {
-        self.motion.moving
-            && view.footprint.size.max() > MAX_GROWTH * self.footprint().size.max().max(0.5)
+    /// Whether a moving object had better coast than take `view`: a wall that it has run together
+    /// with, or a scrap of a vehicle.
+    fn is_out_of_scale(&self, view: &View) -> bool {
+        let size = self.footprint().size;
+        let is_wall = view.footprint.size.max() > MAX_GROWTH * size.max().max(0.5);
+        let is_scrap = view.is_compact()
+            && size.max() > MAX_GROWTH * COMPACT_SIZE
+            && size.min() > COMPACT_SIZE;
+        self.motion.moving && (is_wall || is_scrap)
+    }
+
+    /// Whether its box is known well enough for what lies inside to be part of it.
+    pub(super) fn is_located(&self) -> bool {
+        self.detection.is_some() || self.motion.moving && self.footprint().size.min() > COMPACT_SIZE
     }
 
     /// Takes in a frame without a detection. A cluster not known to move stays where it was seen.
     pub(super) fn miss(&mut self, config: &TrackerConfig) {
         self.motion.doubt();
-        if !self.motion.moving && !self.always_whole {
+        let walks = self.motion.is_steady() && self.velocity().norm() < MAX_WALKING_SPEED;
+        if !self.motion.moving && !self.always_whole && !walks {
             let center = self.last.footprint.center;
             self.filter.set_estimate(at_rest(center, config.position_std, MAX_WALKING_SPEED / 2.0));
         }
@@ -204,7 +214,7 @@ impl Object {
         // The less two views look alike, the more they must coincide.
         let plausible = match comparison.is_alike() {
             true => is_near || overlaps,
-            false => overlaps && !self.is_swallowed_by(view),
+            false => overlaps && !self.is_out_of_scale(view),
         };
         // A small thing in motion that jumps has not swerved: it is something else.
         let hops = nis > gate && self.motion.moving && !self.last.is_distinctive();
@@ -224,8 +234,12 @@ impl Object {
         detection: &Detection,
         config: &TrackerConfig,
     ) {
-        let comparison = self.compare(&sighting.view, config);
+        let mut comparison = self.compare(&sighting.view, config);
         let center = sighting.view.footprint.center;
+        if self.motion.moving && !comparison.is_alike() {
+            // After a split or a merge the edges are other edges; a proven velocity is worth more.
+            comparison.disregard(center - self.center());
+        }
         self.nudge(comparison.jump(), Vector2::zeros());
         let sensor = Position { noise: comparison.noise() };
         let Ok(innovation) = self.filter.update(&sensor, &center.coords) else { return };

@@ -13,7 +13,7 @@ pub enum TrackStatus {
     /// Established, and detected in the latest frame.
     Confirmed,
     /// Established, but not detected in the latest frame: its position is a prediction. A
-    /// partly seen object that is not `moving` stays where it was last seen.
+    /// partly seen object that is not `moving` stays where it was last seen, give or take a step.
     Coasting,
 }
 

@@ -150,6 +150,12 @@ impl Comparison {
         Self { view, quarter_turns, growth, axes }
     }
 
+    /// Puts all of `offset`, the new centre less the predicted one, down to the change of view.
+    pub(super) fn disregard(&mut self, offset: Vector2<f64>) {
+        let offset = self.view.footprint.local(offset);
+        self.axes.iter_mut().zip(&offset).for_each(|(axis, &offset)| axis.jump = offset);
+    }
+
     /// The jump of the centre, in the world.
     pub(super) fn jump(&self) -> Vector2<f64> {
         self.view.footprint.world(Vector2::from(self.axes.map(|axis| axis.jump)))
