@@ -57,7 +57,7 @@ def polar(state: Array) -> Array:
 
 def polar_jacobian(state: Array) -> Array:
     x, y, distance = state[0], state[1], np.hypot(state[0], state[1])
-    return np.array([[x, y, 0, 0], [-y / distance, x / distance, 0, 0]]) / float(distance)
+    return np.array(np.array([[x, y, 0, 0], [-y / distance, x / distance, 0, 0]]) / float(distance))
 
 
 def turn(state: Array, dt: float) -> Array:
