@@ -15,7 +15,8 @@ def write_positions() -> Path:
         if fields[2] == "Car":
             cars.setdefault(fields[1], []).append(f"{fields[13]} {fields[15]}\n")
     path = scratch("tracking-positions.txt")
-    path.write_text("".join(max(cars.values(), key=len)))
+    longest = max(cars.values(), key=len)
+    path.write_text("".join(longest))
     return path
 
 
