@@ -4,11 +4,13 @@ use nalgebra::{Isometry3, Matrix3x4, Quaternion, Rotation3, UnitQuaternion, Vect
 
 /// How far from a rotation the rounded numbers of a file may be.
 const TOLERANCE: f64 = 0.02;
+/// A larger number is damage, and could overflow.
+const MAX_COORDINATE: f64 = 1e9;
 
-/// From `[x, y, z, qx, qy, qz, qw]`, if that is finite and the quaternion has about unit length.
+/// From `[x, y, z, qx, qy, qz, qw]`, if that is on Earth and the quaternion has about unit length.
 pub(crate) fn from_quaternion([x, y, z, i, j, k, w]: [f64; 7]) -> Option<Isometry3<f64>> {
     let (translation, rotation) = (Vector3::new(x, y, z), Quaternion::new(w, i, j, k));
-    (translation.norm().is_finite() && (rotation.norm() - 1.0).abs() < TOLERANCE)
+    (translation.norm() < MAX_COORDINATE && (rotation.norm() - 1.0).abs() < TOLERANCE)
         .then(|| Isometry3::from_parts(translation.into(), UnitQuaternion::new_normalize(rotation)))
 }
 
@@ -25,8 +27,8 @@ pub(crate) fn from_matrix(values: [f64; 12]) -> Option<Isometry3<f64>> {
 
 /// A pose in the x-y plane.
 pub(crate) fn from_planar([x, y, yaw]: [f64; 3]) -> Option<Isometry3<f64>> {
-    let finite = x.is_finite() && y.is_finite() && yaw.is_finite();
-    finite.then(|| Isometry3::new(Vector3::new(x, y, 0.0), Vector3::z() * yaw))
+    let plausible = [x, y, yaw].iter().all(|value| value.abs() < MAX_COORDINATE);
+    plausible.then(|| Isometry3::new(Vector3::new(x, y, 0.0), Vector3::z() * yaw))
 }
 
 /// Straight in position and along the shorter arc in rotation. `fraction` may exceed 1.

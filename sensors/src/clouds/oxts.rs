@@ -1,8 +1,7 @@
 //! Poses of a KITTI raw drive, from its GPS/IMU records.
 //!
-//! Positions follow the Mercator projection of Geiger, Lenz, Stiller and Urtasun, "Vision meets
-//! Robotics: The KITTI Dataset", 2013. The world frame points east, north and up from the IMU's
-//! position in the first record read.
+//! Positions are projected by Mercator's formula, scaled to be true at the first record's latitude.
+//! The world frame points east, north and up from the IMU's position in that record.
 
 use std::path::{Path, PathBuf};
 

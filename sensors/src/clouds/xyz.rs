@@ -3,7 +3,7 @@
 use super::builder::{Field, Layout, Scalar, check_points};
 use crate::input::Input;
 use crate::log::Log;
-use crate::text::{Lines, Row, Table, excerpt};
+use crate::text::{Lines, Row, Table, excerpt, parse_number};
 use crate::{Error, Scan};
 
 /// What survey software, ParaView and VeloView call x, y and z.
@@ -138,11 +138,16 @@ fn check_unnamed(row: Row, title: Option<String>, log: &mut Log) -> Result<(), E
         );
         return Err(row.error(width - 1, problem));
     }
-    if let Some(title) = title.filter(|_| width > 3) {
-        log.warn(
+    let numbers = |title: &str| title.split_whitespace().filter_map(parse_number).count();
+    match title {
+        Some(title) if numbers(&title) >= 2 => {
+            log.warn("columns", format!("`{title}` was taken for a title, not a point"))
+        }
+        Some(title) if width > 3 => log.warn(
             "columns",
             format!("`{title}` names no x, y and z; the first three columns are taken for them"),
-        );
+        ),
+        _ => {}
     }
     Ok(())
 }

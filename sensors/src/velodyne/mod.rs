@@ -7,6 +7,7 @@
 mod gaps;
 mod model;
 mod packet;
+mod points;
 
 use alloc::boxed::Box;
 use alloc::format;
@@ -14,9 +15,10 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use gaps::{Gap, Gaps};
-use model::Beams;
+
 pub use model::Model;
-use packet::{FULL_TURN, PACKET_LEN, Packet, PacketPoints, sweep};
+use packet::{FULL_TURN, PACKET_LEN, Packet, sweep};
+use points::Projector;
 
 use crate::clock::DeviceClock;
 use crate::{Counters, Decoder, Error, Scan};
@@ -58,13 +60,13 @@ pub struct VelodyneDecoder {
     /// The last packet of the turn before, to find the packets lost between turns.
     previous: Option<(f64, u32)>,
     clock: DeviceClock,
-    beams: Option<Beams>,
-    scratch: Box<PacketPoints>,
+    projector: Option<Box<Projector>>,
     gaps: Gaps,
     counters: Counters,
     more_banks: bool,
     /// Whether turns end by themselves, and not only at a flush.
     cuts: bool,
+    simd: bool,
     warning: Option<String>,
 }
 
@@ -84,12 +86,12 @@ impl VelodyneDecoder {
             last_azimuth: None,
             previous: None,
             clock: DeviceClock::new(3600.0),
-            beams: None,
-            scratch: Box::new(PacketPoints::new()),
+            projector: None,
             gaps: Gaps::default(),
             counters: Counters::default(),
             more_banks: false,
             cuts: true,
+            simd: true,
             warning: None,
         }
     }
@@ -99,9 +101,14 @@ impl VelodyneDecoder {
         Self { cuts: false, ..Self::new() }
     }
 
+    /// Chooses between SIMD, the default, and plain scalar code. Both give the same points.
+    pub fn set_simd(&mut self, enabled: bool) {
+        self.simd = enabled;
+    }
+
     /// The model, once a scan has been decoded.
     pub fn model(&self) -> Option<Model> {
-        self.beams.as_ref().map(|beams| beams.model)
+        self.projector.as_ref().map(|projector| projector.beams.model)
     }
 
     fn end_turn(&mut self) {
@@ -136,22 +143,23 @@ impl VelodyneDecoder {
     }
 
     fn decode_turn(&mut self, len: usize, scan: &mut Scan) {
-        let Some(beams) = &self.beams else { return };
+        let Some(projector) = &mut self.projector else { return };
+        let model = projector.beams.model;
         let turn = &self.queue[..len];
         scan.clear();
         scan.time = turn[0].time;
-        scan.max_range = beams.model.max_range();
+        scan.max_range = model.max_range();
         let mut continues = false;
         for (index, queued) in turn.iter().enumerate() {
             let packet = Packet(&queued.bytes);
             if let Some((time, from)) = self.previous {
-                let periods = (queued.time - time) / beams.model.packet_period(packet.is_dual());
+                let periods = (queued.time - time) / model.packet_period(packet.is_dual());
                 let packets = ((periods + 0.5) as u64).saturating_sub(1);
                 self.gaps.add(Gap { from, to: packet.azimuth(0), packets });
                 continues |= index == 0 && packets == 0;
             }
             self.previous = Some((queued.time, packet.last_azimuth()));
-            self.scratch.decode(packet, beams, (queued.time - scan.time) as f32, scan);
+            projector.append(packet, (queued.time - scan.time) as f32, self.simd, scan);
         }
         self.gaps.end_turn();
 
@@ -207,9 +215,11 @@ impl Decoder for VelodyneDecoder {
         let Some(last) = finished.iter().position(|queued| queued.ends_turn) else {
             return Ok(false);
         };
-        let identified = match self.beams {
+        let identified = match self.projector {
             Some(_) => Ok(()),
-            None => self.identify().map(|model| self.beams = Some(Beams::new(model))),
+            None => {
+                self.identify().map(|model| self.projector = Some(Box::new(Projector::new(model))))
+            }
         };
         self.decode_turn(last + 1, scan);
         self.queue.drain(..=last);

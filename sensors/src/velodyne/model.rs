@@ -110,7 +110,7 @@ pub(super) struct Beams {
     /// Where the beam crosses the spin axis, in metres.
     pub(super) height: [f32; CHANNELS],
     pub(super) firing_time: [f32; CHANNELS],
-    pub(super) ring: [u16; CHANNELS],
+    pub(super) ring: [i32; CHANNELS],
 }
 
 impl Beams {
@@ -136,7 +136,7 @@ impl Beams {
             height: table(&|c| -focus * Float::tan(elevation(c))),
             firing_time: table(&|c| model.firing_time(c)),
             ring: core::array::from_fn(|c| {
-                (0..lasers).filter(|&other| elevation(other) < elevation(c)).count() as u16
+                (0..lasers).filter(|&other| elevation(other) < elevation(c)).count() as i32
             }),
         }
     }

@@ -75,6 +75,14 @@ fn a_cut_cloud_gives_its_whole_points_and_a_warning() {
 }
 
 #[test]
+fn a_damaged_first_row_is_not_dropped_in_silence() {
+    assert_mentions(
+        read_bytes("n/a 2 3\n4 5 6\n7 8 9\n").warnings,
+        "`n/a 2 3` was taken for a title",
+    );
+}
+
+#[test]
 fn bad_files_name_the_cause() {
     let huge =
         String::from_utf8(pcd("binary", b"")).unwrap().replace("POINTS 3", "POINTS 4000000000");

@@ -173,6 +173,24 @@ proptest! {
     }
 
     #[test]
+    fn velodyne_simd_agrees_with_scalar(returns in vec(select(vec![0_u8, 0, 1, 200, 255]), 1200), model in select(vec![0x21_u8, 0x22, 0x24, 0x28]), dual in any::<bool>()) {
+        let mut packet = packets::velodyne(7, 0);
+        for (block, returns) in packet.chunks_exact_mut(100).zip(returns.chunks(100)) {
+            block[4..].copy_from_slice(&returns[4..]);
+        }
+        for block in (1..12).step_by(2).filter(|_| dual) {
+            packet.copy_within(100 * block - 98..100 * block - 96, 100 * block + 2);
+        }
+        packet[1205] = model;
+        let [simd, scalar] = [true, false].map(|enabled| {
+            let mut decoder = VelodyneDecoder::new();
+            decoder.set_simd(enabled);
+            crate::support::decode(&mut decoder, [&packet])
+        });
+        prop_assert!(simd == scalar && simd[0].points().len() > 100);
+    }
+
+    #[test]
     fn damaged_poses_and_times(edits in edits(), which in 0..3_usize) {
         let mut texts = [&b"1 0 0 0 0 0 0 1\n2 1 0 0 0 0 1 0\n"[..], b"1 0 0 0 0 1 0 0 0 0 1 0\n0 -1 0 1 1 0 0 0 0 0 1 0\n", b"1.5\n1970-01-01 00:00:01.75\n"].map(Vec::from);
         texts[which] = damage(&texts[which], &edits);
