@@ -51,6 +51,7 @@ impl Format {
             input.check()?;
             return Err(Error::no_scans("the file is empty"));
         }
+        let named_bin = input.path().extension().is_some_and(|extension| extension == "bin");
         let head = input.peek(HEAD);
         if let Some(format) = by_signature(head) {
             return Ok(format);
@@ -63,6 +64,10 @@ impl Format {
             .or_else(|| Device::of_stream(head).map(Self::Raw))
             .or_else(|| all_text.then_some(Self::Cloud(CloudFormat::Text)))
             .or_else(|| float_stride(head).map(|stride| Self::Cloud(CloudFormat::Floats(stride))))
+            // Holes alone could be anything, so here only the name can tell.
+            .or_else(|| {
+                (named_bin && only_holes(head)).then_some(Self::Cloud(CloudFormat::Floats(4)))
+            })
             .ok_or_else(|| {
                 let start: Vec<_> = head.iter().take(8).map(|byte| format!("{byte:02x}")).collect();
                 Error::unsupported(format!(
@@ -125,6 +130,11 @@ fn by_header(sample: &str) -> Option<Format> {
     } else {
         None
     }
+}
+
+fn only_holes(head: &[u8]) -> bool {
+    let mut values = head.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes));
+    head.len().is_multiple_of(16) && values.all(|value| value == 0.0 || !value.is_finite())
 }
 
 /// The format has no header, so every value must look like a coordinate, and those after the third

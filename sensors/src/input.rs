@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, BufRead, ErrorKind, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::Error;
 
@@ -21,6 +21,8 @@ pub(crate) struct Input<R = Stream> {
     position: u64,
     ended: bool,
     unpacked: bool,
+    /// Empty unless this is a file.
+    path: PathBuf,
     /// A read error, held back until the bytes before it have been used.
     failure: Option<io::Error>,
 }
@@ -29,6 +31,7 @@ impl Input {
     pub(crate) fn open(path: &Path) -> Result<Self, Error> {
         let named = |cause| Error::from(cause).with_input(path.display());
         let mut input = Self::new(Box::new(File::open(path).map_err(named)?));
+        input.path = path.into();
         let unpacked: Stream = match input.peek(4) {
             [0x1f, 0x8b, 8, ..] => Box::new(flate2::bufread::MultiGzDecoder::new(input)),
             [b'B', b'Z', b'h', b'1'..=b'9'] => Box::new(bzip2::bufread::MultiBzDecoder::new(input)),
@@ -37,7 +40,11 @@ impl Input {
             [] => return input.check().map_err(named).map(|()| input),
             _ => return Ok(input),
         };
-        Ok(Self { unpacked: true, ..Self::new(unpacked) })
+        Ok(Self { unpacked: true, path: path.into(), ..Self::new(unpacked) })
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
     }
 
     /// Whether the file is compressed, so that positions here are not positions in it.
@@ -57,6 +64,7 @@ impl<R: Read> Input<R> {
             position: 0,
             ended: false,
             unpacked: false,
+            path: PathBuf::new(),
             failure: None,
         }
     }

@@ -39,6 +39,12 @@ pub trait Source {
         None
     }
 
+    /// The file that the last scan came from, if each scan has a file of its own.
+    #[cfg(feature = "std")]
+    fn file(&self) -> Option<&std::path::Path> {
+        None
+    }
+
     /// Whether scans arrive in real time. A live source ends only when it is stopped.
     fn is_live(&self) -> bool {
         false
@@ -69,6 +75,10 @@ impl<S: Source + ?Sized> Source for alloc::boxed::Box<S> {
     }
     fn len_hint(&self) -> Option<u64> {
         (**self).len_hint()
+    }
+    #[cfg(feature = "std")]
+    fn file(&self) -> Option<&std::path::Path> {
+        (**self).file()
     }
     fn is_live(&self) -> bool {
         (**self).is_live()

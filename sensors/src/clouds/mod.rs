@@ -73,8 +73,8 @@ impl CloudFiles {
     pub(crate) fn single(input: Input, format: CloudFormat) -> Result<Self, Error> {
         format.reader()?;
         Ok(Self {
+            files: vec![input.path().into()],
             single: Some(input),
-            files: Vec::new(),
             next: 0,
             format,
             times: Vec::new(),
@@ -106,8 +106,12 @@ impl CloudFiles {
 impl Reader for CloudFiles {
     fn read(&mut self, scan: &mut Scan, log: &mut Log) -> Result<bool, Error> {
         if let Some(input) = self.single.take() {
+            self.next = 1;
             self.format.reader()?(input, self.format, scan, log)?;
-            return Ok(!scan.points().is_empty());
+            if scan.points().is_empty() {
+                log.warn("no points", "every point is NaN, infinite or at the origin");
+            }
+            return Ok(scan.input_len() > 0);
         }
         while let Some(path) = self.files.get(self.next) {
             self.next += 1;
@@ -137,7 +141,7 @@ impl Reader for CloudFiles {
             return "KITTI raw drive".into();
         }
         let name = self.format.names().0;
-        if self.files.is_empty() {
+        if self.files.len() == 1 {
             format!("{name} file")
         } else {
             format!("folder of {name} files")
@@ -145,15 +149,19 @@ impl Reader for CloudFiles {
     }
 
     fn contents(&self) -> String {
-        format!("this {} holds no valid point", self.description())
+        format!("this {} holds no point", self.description())
     }
 
     fn len_hint(&self) -> Option<u64> {
-        Some(self.files.len().max(1) as u64)
+        Some(self.files.len() as u64)
+    }
+
+    fn file(&self) -> Option<&Path> {
+        Some(self.files.get(self.position()?)?)
     }
 
     fn frame_number(&self) -> Option<usize> {
-        times::frame_number(self.files.get(self.next.checked_sub(1)?)?)
+        times::frame_number(self.file()?)
     }
 
     fn position(&self) -> Option<usize> {

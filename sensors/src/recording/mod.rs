@@ -2,6 +2,8 @@
 
 pub(crate) mod timeline;
 
+use std::path::Path;
+
 use timeline::Timeline;
 
 use crate::log::Log;
@@ -26,6 +28,11 @@ pub(crate) trait Reader: Send {
 
     /// The place of the scan read last, if skipped ones make it differ from the count delivered.
     fn position(&self) -> Option<usize> {
+        None
+    }
+
+    /// As [`Source::file`].
+    fn file(&self) -> Option<&Path> {
         None
     }
 
@@ -120,6 +127,10 @@ impl Source for Recording {
 
     fn len_hint(&self) -> Option<u64> {
         self.reader.len_hint()
+    }
+
+    fn file(&self) -> Option<&Path> {
+        self.reader.file()
     }
 
     fn stop(&mut self) -> Result<(), Error> {

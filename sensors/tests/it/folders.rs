@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use clearway_sensors::Scan;
 
-use crate::support::{assert_mentions, assert_pose, folder, read, try_read};
+use crate::support::{assert_mentions, assert_pose, folder, open, read, try_read};
 
 fn bin(x: f32) -> Vec<u8> {
     [x, 1.0, 1.0, 0.5].map(f32::to_le_bytes).concat()
@@ -29,6 +29,25 @@ fn files_are_ordered_by_their_numbers_and_a_damaged_one_keeps_its_pose() {
     assert_eq!(first_xs(&contents.scans), [8.0, 10.0]);
     assert_pose(contents.scans[1].world_from_sensor, [3.0, 0.0, 0.0], 0.0, 0.0);
     assert_mentions(contents.warnings, "scan9.bin");
+
+    let (mut source, mut scan) = (open(files.path()).unwrap(), Scan::new());
+    assert!(source.read(&mut scan).unwrap() && source.read(&mut scan).unwrap());
+    assert!(source.file().unwrap().ends_with("run/scan10.bin"));
+}
+
+#[test]
+fn a_cloud_of_holes_is_a_scan_without_points() {
+    let files = folder(&[
+        ("zero.bin", &[0; 32]),
+        ("nan.xyz", b"nan nan nan\n0 0 0\n"),
+        ("zero.pcap", &[0; 32]),
+    ]);
+    for name in ["zero.bin", "nan.xyz"] {
+        let contents = read(files.path().join(name));
+        assert_eq!((contents.points(), contents.scans[0].input_len()), (0, 2));
+        assert_mentions(contents.warnings, "every point");
+    }
+    assert_mentions(try_read(files.path().join("zero.pcap")).unwrap_err(), "unknown format");
 }
 
 #[test]
