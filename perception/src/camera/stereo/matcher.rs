@@ -5,7 +5,7 @@ use fearless_simd::{Level, dispatch};
 use super::cleanup::{self, Regions};
 use super::disparity::DisparityMap;
 use super::kernels::{Scalar, Vector};
-use super::paths::{Paths, Search};
+use super::paths::{Paths, Search, penalties};
 use crate::camera::error::{require, require_same_size};
 use crate::camera::{Error, Image, ImageSize};
 use crate::simd;
@@ -106,7 +106,8 @@ impl StereoMatcher {
         require_same_size(("the right image", right.size()), ("the left image", left.size()))?;
         self.raw.reset(left.size(), 0);
         let (paths, raw) = (&mut self.paths, self.raw.as_mut_slice());
-        let search = Search::new(left, right, &self.config);
+        let penalties = penalties(&self.config);
+        let search = Search::new(left, right, &self.config, &penalties);
         match self.simd {
             Some(level) => dispatch!(level, simd => paths.run(Vector(simd), &search, raw)),
             None => paths.run(Scalar, &search, raw),

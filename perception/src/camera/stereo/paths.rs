@@ -21,6 +21,16 @@ const UNSEEN_COST: u8 = 12;
 const EDGE_CONTRAST: usize = 8;
 
 type Row = Vec<Block>;
+/// P₁ and P₂, by the contrast between two neighbours.
+type Penalties = [[u8; 2]; 256];
+
+pub(super) fn penalties(config: &StereoConfig) -> Penalties {
+    let extra = usize::from(config.jump_penalty - config.step_penalty);
+    core::array::from_fn(|contrast| {
+        let extra = extra * EDGE_CONTRAST / (EDGE_CONTRAST + contrast);
+        [config.step_penalty, config.step_penalty + extra as u8]
+    })
+}
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Paths {
@@ -46,18 +56,17 @@ pub(super) struct Search<'a> {
     blocks: usize,
     max_disparity: usize,
     margin: u16,
-    /// By the contrast between two neighbours.
-    penalties: [[u8; 2]; 256],
+    penalties: &'a Penalties,
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(left: &'a Image<u8>, right: &'a Image<u8>, config: &StereoConfig) -> Self {
+    pub(super) fn new(
+        left: &'a Image<u8>,
+        right: &'a Image<u8>,
+        config: &StereoConfig,
+        penalties: &'a Penalties,
+    ) -> Self {
         let max_disparity = config.max_disparity.min(left.size().width());
-        let extra = usize::from(config.jump_penalty - config.step_penalty);
-        let penalties = core::array::from_fn(|contrast| {
-            let extra = extra * EDGE_CONTRAST / (EDGE_CONTRAST + contrast);
-            [config.step_penalty, config.step_penalty + extra as u8]
-        });
         let (blocks, margin) = (max_disparity.div_ceil(LANES), (config.uniqueness * 256.0) as u16);
         Self { left, right, blocks, max_disparity, margin, penalties }
     }
@@ -73,8 +82,8 @@ impl<'a> Search<'a> {
         &self,
         kernels: impl Kernels,
         [from, to]: [usize; 2],
-        [previous, costs]: [&Row; 2],
-        path: &mut Row,
+        [previous, costs]: [&[Block]; 2],
+        path: &mut [Block],
     ) {
         let blocks = self.blocks;
         for (x, (&one, &other)) in self.left.row(from).iter().zip(self.left.row(to)).enumerate() {
@@ -94,6 +103,16 @@ impl Paths {
         search: &Search<'_>,
         disparities: &mut [u16],
     ) {
+        // A second copy for the default range, in which the loops over blocks are unrolled.
+        if search.blocks == 4 {
+            self.run_bands(kernels, &Search { blocks: 4, ..*search }, disparities);
+        } else {
+            self.run_bands(kernels, search, disparities);
+        }
+    }
+
+    #[inline(always)]
+    fn run_bands(&mut self, kernels: impl Kernels, search: &Search<'_>, disparities: &mut [u16]) {
         let (width, height) = (search.left.size().width(), search.left.size().height());
         self.resize(width, search.blocks);
         let mut compared = 0;
@@ -143,7 +162,8 @@ impl Paths {
             features.describe(image, y);
         }
         self.features[1].mirror(levels);
-        let [left, right] = self.features.each_ref().map(|features| &features.planes);
+        let [left, right] =
+            [0, 1].map(|side| self.features[side].planes.each_ref().map(Vec::as_slice));
         for (x, costs) in self.costs[y % KEPT_ROWS].chunks_exact_mut(search.blocks).enumerate() {
             let candidates = |plane: usize| &right[plane][width - 1 - x..][..levels];
             kernels.compare(
@@ -160,12 +180,14 @@ impl Paths {
     /// Both directions go in one loop, so that each runs while the other waits for its minimum.
     #[inline(always)]
     fn cross_row(&mut self, kernels: impl Kernels, search: &Search<'_>, y: usize) {
-        let (row, costs, blocks) = (search.left.row(y), &self.costs[y % KEPT_ROWS], search.blocks);
+        let (row, blocks) = (search.left.row(y), search.blocks);
+        let costs = &self.costs[y % KEPT_ROWS][..];
+        let (rightward, leftward) = (&mut self.rightward[..], &mut self.leftward[..]);
         let last = row.len() - 1;
-        self.rightward[..blocks].copy_from_slice(&costs[..blocks]);
-        self.leftward[last * blocks..].copy_from_slice(&costs[last * blocks..]);
+        rightward[..blocks].copy_from_slice(&costs[..blocks]);
+        leftward[last * blocks..].copy_from_slice(&costs[last * blocks..]);
         for x in 1..=last {
-            let (previous, path) = self.rightward[(x - 1) * blocks..].split_at_mut(blocks);
+            let (previous, path) = rightward[(x - 1) * blocks..].split_at_mut(blocks);
             let penalties = search.penalties(row[x - 1], row[x]);
             kernels.extend(
                 previous,
@@ -175,7 +197,7 @@ impl Paths {
             );
 
             let x = last - x;
-            let (path, previous) = self.leftward[x * blocks..].split_at_mut(blocks);
+            let (path, previous) = leftward[x * blocks..].split_at_mut(blocks);
             let penalties = search.penalties(row[x + 1], row[x]);
             kernels.extend(&previous[..blocks], &costs[x * blocks..][..blocks], penalties, path);
         }
@@ -189,6 +211,7 @@ impl Paths {
         self.claimed_totals.fill(u16::MAX);
         let paths =
             [&self.upward[y % KEPT_ROWS], &self.downward[1], &self.rightward, &self.leftward];
+        let (paths, totals) = (paths.map(Vec::as_slice), &mut self.totals[..blocks * LANES]);
         for (x, disparity) in row.iter_mut().enumerate() {
             let path = |index: usize| &paths[index][x * blocks..][..blocks];
             let claims = Claims {
@@ -196,12 +219,12 @@ impl Paths {
                 disparities: &mut self.claimants[last - x..],
             };
             let paths = [path(0), path(1), path(2), path(3)];
-            let contenders = kernels.contenders(paths, search.margin, &mut self.totals, claims);
+            let contenders = kernels.contenders(paths, search.margin, totals, claims);
             // At either end of the range, the true minimum may lie beyond it.
-            let best = sole_winner(&self.totals, contenders)
+            let best = sole_winner(totals, contenders)
                 .filter(|&best| best > 0 && best <= x && best + 1 < search.max_disparity);
             self.winners[x] = best.unwrap_or(0) as u16;
-            *disparity = best.map_or(0, |best| between_pixels(&self.totals, best));
+            *disparity = best.map_or(0, |best| between_pixels(totals, best));
         }
         for (x, (disparity, &winner)) in row.iter_mut().zip(&self.winners).enumerate() {
             if self.claimants[last - x + usize::from(winner)].abs_diff(winner) > 1 {
