@@ -8,7 +8,7 @@ use clearway::occgrid::Occupancy;
 use clearway::perception::{Class, Segmentation};
 use clearway::pipeline::{Classifier, Context, Mounting, PoseSource, Step, Timings};
 use clearway::sensors::{Scan, Source};
-use clearway::sim::Street;
+use clearway::sim::{Body, Street};
 use clearway::{Pipeline, PipelineConfig, tracking};
 
 use crate::scans;
@@ -28,18 +28,21 @@ fn movers_are_tracked_and_the_pedestrian_is_a_risk() {
     while street.read(&mut scan).unwrap() {
         steps.push(pipeline.step(&scan).unwrap());
         for track in pipeline.tracks().filter(|track| track.moving) {
-            let mover = street.bodies().iter().enumerate().find(|(_, body)| {
-                let offset = body.world_from_body.inverse_transform_point(&track.position);
-                body.velocity.norm() > 0.0 && offset.coords.norm() < body.length / 2.0 + 2.0
-            });
-            let (index, body) = mover.unwrap_or_else(|| panic!("{track:?} at {} s", scan.time));
+            let distance = |body: &Body| {
+                body.world_from_body.inverse_transform_point(&track.position).coords.norm()
+            };
+            let movers =
+                street.bodies().iter().enumerate().filter(|(_, b)| b.velocity.norm() > 0.0);
+            let (index, body) =
+                movers.min_by(|a, b| distance(a.1).total_cmp(&distance(b.1))).unwrap();
+            assert!(distance(body) < body.length / 2.0 + 2.0, "{track:?} at {} s", scan.time);
             found.insert(index);
-            errors.push((track.velocity - body.velocity).norm());
+            errors.push((scan.time, track.id, (track.velocity - body.velocity).norm()));
         }
     }
     assert_eq!(found.len(), 4, "three cars and a pedestrian");
-    errors.sort_by(f64::total_cmp);
-    assert!(errors[errors.len() * 95 / 100] < 1.0, "{errors:?}");
+    let large: Vec<_> = errors.iter().filter(|(_, _, error)| *error >= 1.0).collect();
+    assert!(large.len() * 20 < errors.len(), "of {}: {large:.1?}", errors.len());
 
     // At 8 m/s the vehicle would meet the pedestrian after 7 s. Until 3 s, that is over the horizon.
     let peak = |steps: &[Step]| steps.iter().map(|step| step.risk).fold(0.0, f64::max);
