@@ -46,17 +46,6 @@ def quietly() -> Iterator[None]:
         os.close(saved)
 
 
-@contextlib.contextmanager
-def on_one_core() -> Iterator[None]:
-    """Confines this thread, and any that a peer starts from it, to one core."""
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {min(cores)})
-    try:
-        yield
-    finally:
-        os.sched_setaffinity(0, cores)
-
-
 def ground() -> Row:
     """Both with their defaults, scored on the same labels."""
     folder = data("semantic-kitti/sequences/unknown")
@@ -96,10 +85,10 @@ def cluster() -> Row:
     result = read(scratch("cluster"))
     cloud = open3d.geometry.PointCloud(open3d.utility.Vector3dVector(result[:, :3].astype(float)))
     dbscan = functools.partial(cloud.cluster_dbscan, eps=0.5, min_points=1)
-    with on_one_core():
-        our_time, their_time = turn_about(
-            lambda: ours("cluster", paths), lambda: median_seconds(3, dbscan)
-        )
+    open3d.utility.set_max_threads(1)
+    our_time, their_time = turn_about(
+        lambda: ours("cluster", paths), lambda: median_seconds(3, dbscan)
+    )
     our_labels, their_labels = result[:, 3].tolist(), list(dbscan())
     count = len(set(zip(our_labels, their_labels, strict=True)))
     finding = require(

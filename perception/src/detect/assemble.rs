@@ -21,6 +21,8 @@ const MAX_HEIGHT: f32 = 2.3;
 /// A car's main piece starts below the first of these heights and reaches above the second, m.
 const CAR_BODY: [f32; 2] = [1.0, 0.5];
 
+/// With no heights to go by, a wider pair of legs may as well belong to two people, m.
+const LEGS_SIZE: f32 = 0.5;
 /// A shorter piece gives no line to follow, m.
 const MIN_WALL: f32 = 2.0;
 
@@ -66,7 +68,7 @@ impl Assembler {
             }
             let is_car_body = piece.base < CAR_BODY[0] && piece.height > CAR_BODY[1];
             if piece.diagonal() < PERSON_SIZE {
-                self.complete_person(pieces, id);
+                self.complete_person(pieces, id, if has_ground { PERSON_SIZE } else { LEGS_SIZE });
             } else if has_ground && is_car_body && piece.diagonal() >= MIN_FACE {
                 self.complete_car(pieces, id, columns, view, level);
             }
@@ -89,13 +91,13 @@ impl Assembler {
             .map(|&(_, id)| id as usize)
     }
 
-    fn complete_person(&self, pieces: &mut Pieces, id: usize) {
-        for guest in self.near(pieces.list[id].center(), PERSON_SIZE) {
+    fn complete_person(&self, pieces: &mut Pieces, id: usize, max_size: f32) {
+        for guest in self.near(pieces.list[id].center(), max_size) {
             let mut both = pieces.list[id];
             both.include(&pieces.list[guest]);
             let are_two =
                 pieces.list[id].is_upright_person() && pieces.list[guest].is_upright_person();
-            if pieces.can_adopt(id, guest) && both.diagonal() < PERSON_SIZE && !are_two {
+            if pieces.can_adopt(id, guest) && both.diagonal() < max_size && !are_two {
                 pieces.adopt(id, guest);
             }
         }

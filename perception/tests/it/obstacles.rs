@@ -180,13 +180,13 @@ fn a_row_of_parked_cars_stays_a_row() {
 }
 
 #[test]
-fn a_coarse_2d_scan_joins_two_legs_and_keeps_a_far_wall_whole() {
+fn a_coarse_2d_scan_joins_two_legs_but_not_a_third_and_keeps_a_far_wall_whole() {
     let leg = |y| Block::new([3.0, y], 0.0, [0.12, 0.12], [0.0, 1.0]);
     let wall = Block::new([-25.0, 0.0], 0.0, [0.2, 12.0], [0.0, 2.0]);
-    let scene = Scene::level([leg(0.25), leg(-0.25), wall]);
+    let scene = Scene::level([leg(0.17), leg(-0.17), leg(0.75), wall]);
     let (_, found) = detect(&scene, Lidar { firings: 360, ..PLANAR }, &at(0.0, 0.0, 0.3));
     assert!(found.is_planar() && !found.labels().contains(&Label::Stray));
-    assert_eq!(found.obstacles().len(), 2);
+    assert_eq!(found.obstacles().len(), 3);
 }
 
 #[test]
