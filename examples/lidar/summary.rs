@@ -109,18 +109,20 @@ impl Summary {
         let mut poses = match self.estimated {
             0 => "given by the source".to_owned(),
             count if count == scans => "estimated by odometry".to_owned(),
-            count => format!("given by the source, but estimated by odometry for {count} scans"),
+            count => {
+                format!("given by the source, but estimated by odometry in {count} of {scans}")
+            }
         };
         poses += &format!("; {:.2} m travelled", self.distance);
         if self.unconstrained > 0 {
-            poses += &format!("; geometry left the motion unconstrained in {}", self.unconstrained);
-            poses += " scans";
+            let count = self.unconstrained;
+            poses += &format!("; geometry left the motion unconstrained in {count} of {scans}");
         }
         if self.lost > 0 {
-            poses += &format!("; lost in {} scans", self.lost);
+            poses += &format!("; lost in {} of {scans}", self.lost);
         }
         let brakes: Vec<_> =
-            self.brakes.iter().map(|(why, n)| format!("{n} scans ({why})")).collect();
+            self.brakes.iter().map(|(why, n)| format!("in {n} of {scans} ({why})")).collect();
         let mut lines = vec![
             ("source", source.description()),
             ("scans", format!("{scans} over {seconds:.1} s, about {each} points each")),

@@ -91,7 +91,7 @@ impl Frame {
     }
 
     /// Draws a grid of probabilities on [`Layer::Occupancy`], [`Layer::Prediction`] or
-    /// [`Layer::Risk`]. `None` leaves a cell clear, as does a prediction or a risk under 0.005.
+    /// [`Layer::Risk`]. `None` leaves a cell clear, as does a prediction or a risk under 0.002.
     ///
     /// A grid more than 1,024 cells across is shrunk, each pixel taking its cells' highest value.
     pub fn grid(
@@ -100,14 +100,14 @@ impl Frame {
         geometry: &GridGeometry,
         mut probability: impl FnMut(Cell) -> Option<f32>,
     ) {
-        // Few shades compress well, and the eye tells no more apart.
-        let (shades, faintest) = if layer == Layer::Occupancy { (8.0, 0.0) } else { (50.0, 0.005) };
-        self.raster(layer, geometry, |cell| match probability(cell) {
-            Some(p) if p >= faintest => {
-                let bias = if layer == Layer::Occupancy { 0.5 } else { 0.99 };
-                1 + (f32::from((p.min(1.0) * shades + bias) as u8) * (254.0 / shades)) as u8
-            }
-            _ => 0,
+        // Few shades compress well. Small risks matter, so theirs go by the square root.
+        let shade = |p: f32| match layer {
+            Layer::Occupancy if p >= 0.0 => Some(f32::from((p * 8.0 + 0.5) as u8) / 8.0),
+            _ if p >= 0.002 => Some(f32::from((p.sqrt() * 25.0 + 0.5) as u8) / 25.0),
+            _ => None,
+        };
+        self.raster(layer, geometry, |cell| {
+            probability(cell).and_then(shade).map_or(0, |shade| 1 + (shade.min(1.0) * 254.0) as u8)
         });
     }
 

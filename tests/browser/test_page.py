@@ -38,7 +38,7 @@ def page(browser):
 
 @pytest.fixture(scope="module")
 def street(tmp_path_factory):
-    return run(tmp_path_factory.mktemp("street"), "lidar", "--frames", "40")
+    return run(tmp_path_factory.mktemp("street"), "lidar", "--frames", "48")
 
 
 def run(folder, example, *arguments):
@@ -80,12 +80,12 @@ def test_scrubbing_stepping_and_playing_change_the_picture(page, street):
     scrub(page, 0)
     assert picture(page) == first
     page.click("#play")
-    page.wait_for_selector('body[data-frame="39"]')
+    page.wait_for_selector('body[data-frame="47"]')
     expect(page.locator("#play")).to_have_text("Play")
 
 
 def test_every_layer_zoom_and_pan_change_the_picture(page, street):
-    visit(page, (street / "report.html").as_uri() + "#frame=39")
+    visit(page, (street / "report.html").as_uri() + "#frame=46")
     seen = {picture(page)}
     for layer in ["points", "tentacles", "tracks", "risk", "prediction", "occupancy", "evidence"]:
         page.click(f"#layer-{layer}")

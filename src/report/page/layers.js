@@ -3,7 +3,7 @@ const mix = (from, to, share) => from.map((value, i) => value + (to[i] - value) 
 const css = ([r, g, b]) => `rgb(${r},${g},${b})`;
 const ramp = (colour) => (byte) => colour((byte - 1) / 254);
 const FREE = [44, 56, 72, 255], UNSURE = [22, 27, 34, 255], OCCUPIED = [240, 244, 250, 255];
-const LOW_RISK = [255, 214, 10, 70], HIGH_RISK = [255, 40, 70, 255];
+const LOW_RISK = [255, 214, 10, 130], HIGH_RISK = [255, 40, 70, 255];
 const UNLIKELY = [150, 100, 255, 0], LIKELY = [180, 125, 255, 200];
 
 const LAYERS = {
@@ -23,8 +23,8 @@ const LAYERS = {
     legend: [["#008200", "free"], ["#f00", "occupied"], ["#005aff", "conflict"], ["#000", "unknown"]],
     hiddenBehind: "occupancy",
   },
-  prediction: { label: "Prediction", palette: ramp((p) => mix(UNLIKELY, LIKELY, Math.sqrt(p))), legend: [[css(LIKELY), "where objects may go"]], fill: 0.2, styles: { normal: [css(LIKELY)] } },
-  risk: { label: "Risk", palette: ramp((p) => mix(LOW_RISK, HIGH_RISK, Math.sqrt(p))), legend: [[css(LOW_RISK), "low"], [css(HIGH_RISK), "high"]] },
+  prediction: { label: "Prediction", palette: ramp((root) => mix(UNLIKELY, LIKELY, root)), legend: [[css(LIKELY), "where objects may go"]], fill: 0.2, styles: { normal: [css(LIKELY)] } },
+  risk: { label: "Risk", palette: ramp((root) => mix(LOW_RISK, HIGH_RISK, root)), legend: [[css(LOW_RISK), "low"], [css(HIGH_RISK), "high"]] },
   points: { label: "Points", dots: "#6fb3d9", legend: [["#6fb3d9", "returns, thinned"]] },
   tentacles: { label: "Tentacles", styles: { normal: ["#3fb950a0", "navigable"], alarm: ["#f8514970", "blocked"], highlight: ["#4dd8ff", "chosen"] } },
   trajectories: { label: "Trajectories", styles: { normal: ["#3fb950a0", "candidate"], muted: ["#8b949e", "travelled"], alarm: ["#f8514990", "unsafe"], highlight: ["#4dd8ff", "chosen"] } },
