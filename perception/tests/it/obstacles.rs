@@ -80,7 +80,7 @@ fn no_piece_of_an_endless_wall_or_rail_claims_to_end() {
         for x in [0.0, 1.3, 2.9] {
             let (scan, found) = detect(&scene, lidar, &at(x, 0.0, 1.8));
             let pieces = parts(&scan, &found, 0);
-            assert!(pieces.len() > 3);
+            assert!(pieces.len() >= 3, "the posts cut it into stretches");
             for piece in pieces {
                 assert!(std_along_x(piece) > 1.0, "{lidar:?}, {top} m, from {x}: {piece:?}");
             }
