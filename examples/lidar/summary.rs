@@ -30,7 +30,6 @@ pub(crate) struct Summary {
     unconstrained: u64,
     lost: u64,
     sideways: u64,
-    has_guessed_times: bool,
     /// The live tracks that have moved.
     movers: BTreeSet<u64>,
     mover_count: u64,
@@ -52,7 +51,7 @@ impl Summary {
     }
 
     pub(crate) fn add(&mut self, pipeline: &Pipeline, scan: &Scan, step: &Step) {
-        self.watch(scan, step);
+        self.watch(step);
         if self.last.replace(*step).is_none() {
             self.start = step.time;
         }
@@ -80,13 +79,8 @@ impl Summary {
         *self.step_times.entry(bin as u64).or_default() += 1;
     }
 
-    fn watch(&mut self, scan: &Scan, step: &Step) {
+    fn watch(&mut self, step: &Step) {
         let mut warn = |text: &str| self.warnings.push(text.to_owned());
-        if scan.time_estimated && !std::mem::replace(&mut self.has_guessed_times, true) {
-            warn(
-                "the scans have no times, so speeds rest on an assumed period (SOURCE?scan_period=S)",
-            );
-        }
         if step.new_world {
             warn(&format!("the poses begin or jump at scan {}: the map starts afresh", self.scans));
         }

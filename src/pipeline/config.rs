@@ -29,6 +29,9 @@ pub struct PipelineConfig {
     /// below the sensor, m. Beams that glance off a roof or a window put ghosts there, but a low
     /// obstacle alongside is hidden with them: use 0 if the sensor has none. Default 0.9.
     pub reflection_margin: f64,
+    /// Longer clusters are taken to be walls, and are left to the grids, since the box round a
+    /// corner covers free floor, m. Default 20.
+    pub max_object_length: f64,
     /// How far the centre of the footprint is ahead of the base frame that a scan's
     /// `vehicle_from_sensor` refers to, such as a `base_link` on the rear axle, m. Default 0.
     pub center_offset: f64,
@@ -62,6 +65,7 @@ impl Default for PipelineConfig {
             use_poses: true,
             own_vehicle_margin: 0.5,
             reflection_margin: 0.9,
+            max_object_length: 20.0,
             center_offset: 0.0,
             mounting: None,
             odometry: OdometryConfig::default(),
@@ -83,6 +87,7 @@ impl PipelineConfig {
         let planner = PlannerConfig::small_robot();
         let mut config = Self { grid_size: 20.0, resolution: 0.05, planner, ..Self::default() };
         (config.own_vehicle_margin, config.reflection_margin) = (0.0, 0.0);
+        config.max_object_length = 1.5;
         config.detector.clearance = 1.5;
         // Wide enough to join a walker's two legs.
         config.detector.cluster.tolerance = 0.35;
@@ -92,6 +97,7 @@ impl PipelineConfig {
         config.tracker.min_moving_speed = 0.3;
         config.tracker.max_stopped_speed = 0.15;
         config.tracker.min_moving_distance = 0.3;
+        config.risk.prediction.stopped_margin = 0.05;
         config.risk.resolution = 0.05;
         config.risk.size = [12.0; 2];
         config

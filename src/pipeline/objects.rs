@@ -8,6 +8,7 @@ use nalgebra::{Isometry2, Point3, Vector2};
 use super::locating::Place;
 use super::{Classifier, PipelineConfig};
 use crate::Error;
+use crate::error::require_positive;
 
 /// All of a track's classes from size weigh 1 together, so one sighting by a camera overrules them.
 const CLASSIFIER_WEIGHT: f64 = 2.0;
@@ -17,6 +18,7 @@ pub(super) struct Objects {
     tracker: Tracker,
     assessor: RiskAssessor,
     vehicle_size: [f64; 2],
+    max_length: f64,
     /// For each obstacle, what the caller's classifier made of it.
     classes: Vec<Option<perception::Class>>,
     detections: Vec<Detection>,
@@ -26,7 +28,10 @@ pub(super) struct Objects {
 
 impl Objects {
     pub(super) fn new(config: &PipelineConfig) -> Result<Self, Error> {
+        let max_length = config.max_object_length;
+        require_positive("max_object_length", max_length)?;
         Ok(Self {
+            max_length,
             tracker: Tracker::new(config.tracker.clone())?,
             assessor: RiskAssessor::new(config.risk.clone())?,
             vehicle_size: [config.planner.vehicle.length, config.planner.vehicle.width],
@@ -52,8 +57,10 @@ impl Objects {
 
     pub(super) fn track(&mut self, segmentation: &Segmentation, time: f64) -> Result<(), Error> {
         // Walls are left to the grids: a box round one may cover free road.
+        let is_wall =
+            |found: &Obstacle| found.structure || found.footprint.length > self.max_length;
         let tracked = (segmentation.obstacles().iter().zip(&self.classes))
-            .filter(|(obstacle, class)| !obstacle.structure || class.is_some());
+            .filter(|(obstacle, class)| !is_wall(obstacle) || class.is_some());
         self.detections.clear();
         self.detections.extend(tracked.clone().map(|(obstacle, _)| detection(obstacle)));
         self.tracker.update(time, &self.detections)?;
