@@ -2,6 +2,8 @@
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
+#[cfg(feature = "camera")]
+pub mod camera;
 mod error;
 pub mod pipeline;
 pub mod report;

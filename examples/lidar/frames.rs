@@ -4,6 +4,8 @@ use std::io::Write;
 
 use anyhow::{Context, Result};
 use clearway::Pipeline;
+use clearway::perception::Obstacle;
+use clearway::perception::camera::Detection;
 use clearway::pipeline::Step;
 use clearway::tracking::Track;
 use serde_json::{Map, Value, json};
@@ -13,12 +15,13 @@ pub(crate) fn write(
     pipeline: &Pipeline,
     step: &Step,
     points: usize,
+    classified: Option<&[(usize, Detection)]>,
 ) -> Result<()> {
     let (pose, command) = (&step.world_from_vehicle, &step.command);
     let milliseconds: Map<_, _> = (step.timings.stages())
         .map(|(stage, duration)| (stage.to_owned(), json!(duration.as_nanos() as f64 / 1e6)))
         .collect();
-    let line = json!({
+    let mut line = json!({
         "t": step.time,
         "points": points,
         "pose": {
@@ -39,6 +42,11 @@ pub(crate) fn write(
         },
         "ms": milliseconds,
     });
+    if let Some(classified) = classified {
+        let obstacles = pipeline.segmentation().obstacles();
+        line["classified"] =
+            classified.iter().map(|(index, found)| named(&obstacles[*index], found)).collect();
+    }
     writeln!(file, "{line}").context("cannot write frames.jsonl")
 }
 
@@ -54,5 +62,20 @@ fn track(track: &Track) -> Value {
         "width": track.width,
         "yaw": track.yaw,
         "moving": track.moving,
+    })
+}
+
+/// An obstacle of this scan alone, with the camera's word for it.
+fn named(obstacle: &Obstacle, detection: &Detection) -> Value {
+    let (footprint, bounds) = (&obstacle.footprint, &detection.bounds);
+    json!({
+        "class": detection.class,
+        "x": footprint.center.x,
+        "y": footprint.center.y,
+        "length": footprint.length,
+        "width": footprint.width,
+        "yaw": footprint.yaw,
+        "points": obstacle.point_count,
+        "box": [bounds.min.x, bounds.min.y, bounds.max.x, bounds.max.y],
     })
 }

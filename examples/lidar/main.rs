@@ -2,6 +2,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod detections;
 mod frames;
 mod map;
 mod outputs;
@@ -42,6 +43,8 @@ struct Arguments {
     /// plays at its own pace, and stays on show until Ctrl-C
     #[arg(long, value_name = "ADDRESS", num_args = 0..=1, default_missing_value = DEFAULT_PORT)]
     serve: Option<String>,
+    #[command(flatten)]
+    camera: detections::Args,
     /// Where to write
     #[arg(long, value_name = "DIR", default_value = "out/lidar")]
     out: PathBuf,

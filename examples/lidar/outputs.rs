@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clearway::Pipeline;
+use clearway::perception::camera::Detection;
 use clearway::pipeline::Step;
 use clearway::report::Report;
 use clearway::sensors::{Scan, Source};
@@ -48,8 +49,14 @@ impl Outputs {
         })
     }
 
-    pub(crate) fn step(&mut self, pipeline: &Pipeline, scan: &Scan, step: &Step) -> Result<()> {
-        frames::write(&mut self.frames, pipeline, step, scan.points().len())?;
+    pub(crate) fn step(
+        &mut self,
+        pipeline: &Pipeline,
+        scan: &Scan,
+        step: &Step,
+        classified: Option<&[(usize, Detection)]>,
+    ) -> Result<()> {
+        frames::write(&mut self.frames, pipeline, step, scan.points().len(), classified)?;
         step.plot(&mut self.report);
         self.report.record(step.time, |frame| pipeline.draw(frame));
         self.summary.add(pipeline, scan, step);
@@ -62,7 +69,7 @@ impl Outputs {
         step.time += elapsed;
         step.command = pipeline.stale_input();
         step.timings = Default::default();
-        frames::write(&mut self.frames, pipeline, &step, 0)?;
+        frames::write(&mut self.frames, pipeline, &step, 0, None)?;
         step.plot(&mut self.report);
         self.report.record(step.time, |frame| {
             pipeline.draw(frame);

@@ -4,9 +4,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
-use clearway::Pipeline;
+use clearway::pipeline::{self, Pipeline};
 use clearway::sensors::Scan;
 
+use crate::detections::Camera;
 use crate::outputs::Outputs;
 use crate::{Arguments, common};
 
@@ -45,6 +46,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     }
     let Some(config) = arguments.config(&scan)? else { return Ok(()) };
     let mut pipeline = Pipeline::new(config)?;
+    let mut camera = arguments.camera.open()?;
     let mut outputs = Outputs::new(arguments, &pipeline, &*source, &scan)?;
 
     let limit = arguments.frames.unwrap_or(u64::MAX);
@@ -54,8 +56,13 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let mut each_scan = || -> Result<()> {
         for count in 1.. {
             let began = Instant::now();
-            let step = pipeline.step(&scan).with_context(|| format!("scan {}", count - 1))?;
-            outputs.step(&pipeline, &scan, &step)?;
+            let mut context = pipeline::Context::default();
+            if let Some(camera) = &mut camera {
+                context.classifier = Some(camera.classifier(count - 1, source.file())?);
+            }
+            let step = pipeline.step_with(&scan, context);
+            let step = step.with_context(|| format!("scan {}", count - 1))?;
+            outputs.step(&pipeline, &scan, &step, camera.as_ref().map(Camera::matches))?;
             progress.set_message(step.command.to_string());
             progress.inc(1);
             outputs.warnings(&mut *source).iter().for_each(|warning| warn(warning));
@@ -92,6 +99,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let _still_serving = outputs.finish(&*source)?;
     outcome?;
     stopped?;
+    camera.map_or(Ok(()), Camera::finish)?;
     if arguments.serve.is_some() && !INTERRUPTED.load(Relaxed) {
         println!("The replay is still being served. Ctrl-C ends it.");
         while !INTERRUPTED.load(Relaxed) {
