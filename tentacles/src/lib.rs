@@ -35,7 +35,7 @@
 //! | plan on a grid of your own | [`EvidenceGrid`] |
 //! | say what unseen and off-map space mean | [`GridConfig`], [`Policy`] |
 //! | see why a tentacle won | [`Tentacle`], [`Reward`], [`Planner::planning_mass`] |
-//! | run the paper's method as printed | [`PlannerConfig::paper`], [`Rule`] |
+//! | run the paper's method as printed | [`PlannerConfig::without_additions`], [`Rule`] |
 //! | use the formulas alone | [`Clothoid`], [`safety_distance`], [`stopping_speed`] |
 //!
 //! # Features
@@ -87,3 +87,7 @@ pub use road::Road;
 pub use rule::Rule;
 pub use situation::{Obstacle, Situation, TimedCost, VehicleState};
 pub use source::EvidenceGrid;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -1,7 +1,7 @@
 //! The grids that the planner can read.
 
-use clearway_evidential::{CellMass, MassGrid};
-use clearway_occgrid::{Cell, Grid, GridGeometry};
+use clearway_evidential::{CellMass, EvidentialGrid, MassGrid};
+use clearway_occgrid::{Cell, Grid, GridGeometry, Occupancy, OccupancyGrid};
 
 /// A grid in the world frame that can say how free, occupied and unknown each cell is.
 ///
@@ -51,6 +51,53 @@ impl EvidenceGrid for MassGrid {
 
     fn as_mass_grid(&self) -> Option<&MassGrid> {
         Some(self)
+    }
+}
+
+impl EvidenceGrid for EvidentialGrid {
+    fn geometry(&self) -> GridGeometry {
+        *self.geometry()
+    }
+
+    fn mass(&self, cell: Cell) -> CellMass {
+        self.masses().mass(cell)
+    }
+
+    fn as_mass_grid(&self) -> Option<&MassGrid> {
+        Some(self.masses())
+    }
+}
+
+/// Each cell as the grid itself classifies it, with the masses of Mouhagir et al. 2019: 0.75 free,
+/// 0.8 occupied, or unknown.
+impl EvidenceGrid for OccupancyGrid {
+    fn geometry(&self) -> GridGeometry {
+        *self.geometry()
+    }
+
+    fn mass(&self, cell: Cell) -> CellMass {
+        let mass =
+            match self.probabilities().get(cell).map(|&probability| self.classify(probability)) {
+                Some(Occupancy::Free) => CellMass::from_free(0.75),
+                Some(Occupancy::Occupied) => CellMass::from_occupied(0.8),
+                _ => return CellMass::vacuous(),
+            };
+        mass.unwrap_or_else(|_| CellMass::vacuous())
+    }
+}
+
+/// Free and occupied cells are certain, as in a map file.
+impl EvidenceGrid for Grid<Occupancy> {
+    fn geometry(&self) -> GridGeometry {
+        *self.geometry()
+    }
+
+    fn mass(&self, cell: Cell) -> CellMass {
+        match self.get(cell) {
+            Some(Occupancy::Free) => certain(false),
+            Some(Occupancy::Occupied) => certain(true),
+            _ => CellMass::vacuous(),
+        }
     }
 }
 

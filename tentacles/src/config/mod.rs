@@ -38,22 +38,22 @@ pub struct PlannerConfig {
 }
 
 impl PlannerConfig {
-    /// The method as Mouhagir et al. 2019 give it, for comparison: the fan alone, obstacles frozen
-    /// into the grid with their safety distances, the reward (12) with whole cell counts, and a
-    /// speed that drops only when no tentacle is navigable.
-    pub fn paper() -> Self {
-        let mut config = Self::default();
-        config.fan.lane_offsets = 0;
-        config.grid.unknown = Policy::Pass;
-        config.grid.off_map = Policy::Pass;
-        config.speed.adaptive = false;
-        config.traffic.predict = false;
-        config.reward.count_shares = false;
-        config.reward.occupancy_discount = 0.95;
-        config.reward.clearance_weight = 0.0;
-        config.reward.consistency_weight = 0.0;
-        config.reward.speed_weight = 0.0;
-        config
+    /// These settings with the method cut back to what Mouhagir et al. 2019 give, for comparison:
+    /// the fan alone, obstacles frozen into the grid with their safety distances, the reward (12)
+    /// with whole cell counts, and a speed that drops only when no tentacle is navigable.
+    #[must_use]
+    pub fn without_additions(mut self) -> Self {
+        self.fan.lane_offsets = 0;
+        self.grid.unknown = Policy::Pass;
+        self.grid.off_map = Policy::Pass;
+        self.speed.adaptive = false;
+        self.traffic.predict = false;
+        self.reward.count_shares = false;
+        self.reward.consistency_weight = 0.0;
+        self.reward.speed_weight = 0.0;
+        self.reward.clearance_weight = 0.0;
+        self.reward.timed_cost_weight = 0.0;
+        self
     }
 
     /// Settings for an indoor robot 0.35 m square that turns about its centre, at 0.6 m/s on a grid

@@ -1,10 +1,10 @@
 use clearway_tentacles::evidential::{CellMass, MassGrid};
 use clearway_tentacles::nalgebra::{Isometry2, Point2};
-use clearway_tentacles::occgrid::{Cell, GridGeometry};
+use clearway_tentacles::occgrid::{Cell, GridGeometry, OccupancyGrid};
 use clearway_tentacles::{Error, EvidenceGrid, Planner, PlannerConfig, ReferencePath, Situation};
 use proptest::prelude::*;
 
-use crate::world::{at_speed, car, free, grid_of, ground, lanes, plan, seeded, x_axis};
+use crate::world::{at_speed, car, free, grid_of, ground, lanes, occupied, plan, seeded, x_axis};
 
 #[test]
 fn a_grid_of_ones_own_gives_the_same_plan() {
@@ -20,6 +20,25 @@ fn a_grid_of_ones_own_gives_the_same_plan() {
     let grid = ground(|at| (at - Point2::new(20.0, 0.3)).norm() < 1.0);
     let (situation, own) = (at_speed(12.0, &grid), Own(&grid));
     assert_eq!(plan(&situation), plan(&Situation::new(situation.vehicle, &own, 0.0)));
+}
+
+#[test]
+fn the_bayesian_grids_give_the_same_obstacle_and_limit_of_sight() {
+    let masses = grid_of(0.2, 400, |at| match at {
+        _ if (at - Point2::new(20.0, 0.3)).norm() < 1.0 => occupied(),
+        _ if at.coords.norm() < 25.0 => free(),
+        _ => CellMass::vacuous(),
+    });
+    let bayesian =
+        OccupancyGrid::from_probabilities(masses.to_probabilities(), Default::default()).unwrap();
+    let (situation, map) = (at_speed(10.0, &masses), bayesian.to_occupancy());
+    let limits = |grid: &dyn EvidenceGrid| -> Vec<_> {
+        let plan = plan(&Situation::new(situation.vehicle, grid, 0.0));
+        plan.tentacles.iter().map(|tentacle| (tentacle.blocked_at, tentacle.unknown_at)).collect()
+    };
+    let expected = limits(&masses);
+    assert!(expected[20].0.is_some() && expected[0].1.is_some());
+    assert_eq!((limits(&bayesian), limits(&map)), (expected.clone(), expected));
 }
 
 #[test]
@@ -85,7 +104,7 @@ proptest! {
         cars in prop::collection::vec((-40.0..40.0, -5.0..5.0, -20.0..20.0), 0..4),
         (preset, resolution) in (0..3usize, prop::sample::select(vec![0.3, 1.0, 7.0])),
     ) {
-        let config = [PlannerConfig::default, PlannerConfig::paper, PlannerConfig::small_robot][preset]();
+        let config = [PlannerConfig::default(), PlannerConfig::default().without_additions(), PlannerConfig::small_robot()][preset].clone();
         let (grid, road, path) = (grid_of(resolution, 60, |_| free()), lanes(2), x_axis());
         let obstacles: Vec<_> = cars.into_iter().map(|(x, y, speed)| car(x, y, speed)).collect();
         let mut situation = at_speed(speed, &grid);

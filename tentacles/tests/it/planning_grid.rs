@@ -12,7 +12,7 @@ fn an_obstacle_is_widened_by_shrinking_discounted_circles() {
     let obstacles = [car(20.0, 0.05, 16.5)];
     let mut situation = at_speed(25.0, &grid);
     situation.obstacles = &obstacles;
-    let mut planner = Planner::new(PlannerConfig::paper()).unwrap();
+    let mut planner = Planner::new(PlannerConfig::default().without_additions()).unwrap();
     planner.plan(&situation).unwrap();
     let mass = |x, y| planner.planning_mass(Point2::new(x, y)).unwrap();
     assert_eq!(mass(20.05, 0.05).occupied(), 0.8);
@@ -82,5 +82,5 @@ fn a_moving_obstacles_cells_block_only_when_motion_is_not_predicted() {
     };
     assert!(!blocked(PlannerConfig::default(), 10.0));
     assert!(blocked(PlannerConfig::default(), 0.1));
-    assert!(blocked(PlannerConfig::paper(), 10.0));
+    assert!(blocked(PlannerConfig::default().without_additions(), 10.0));
 }
