@@ -1,8 +1,12 @@
 //! From assessed tentacles to one command.
 
 use crate::fan::Fan;
-use crate::pace::Course;
+use crate::pace::deceleration_to_match;
+use crate::speeds::leader;
 use crate::{BrakeReason, Plan, PlannerConfig, Situation, SpeedLimit, Tentacle};
+
+/// Slowing down counts as braking from this multiple of the comfortable deceleration.
+const EMERGENCY: f64 = 1.5;
 
 /// Picks a tentacle and fills in the command of `plan`.
 pub(crate) fn decide(
@@ -11,18 +15,10 @@ pub(crate) fn decide(
     fan: &Fan<'_>,
     plan: &mut Plan,
 ) {
-    let navigable = plan.tentacles.iter().any(|tentacle| tentacle.navigable);
-    let rank = |tentacle: &Tentacle| match (navigable, tentacle.navigable) {
-        (true, true) => (1.0, tentacle.reward.total()),
-        (true, false) => (0.0, 0.0),
-        (false, _) => (tentacle.blocked_at.unwrap_or(f64::INFINITY), tentacle.reward.total()),
-    };
-    plan.chosen = 0;
-    for (index, tentacle) in plan.tentacles.iter().enumerate() {
-        if rank(tentacle) > rank(&plan.tentacles[plan.chosen]) {
-            plan.chosen = index;
-        }
-    }
+    let leader = leader(&plan.tentacles);
+    let navigable = leader.is_some();
+    plan.chosen =
+        leader.unwrap_or_else(|| clearest(&plan.tentacles, situation.vehicle.speed > 0.0));
     let tentacle = &plan.tentacles[plan.chosen];
     let (limits, speed) = (&config.speed, situation.vehicle.speed);
 
@@ -40,9 +36,8 @@ pub(crate) fn decide(
     };
     (plan.speed, plan.acceleration) = (tentacle.speed, tentacle.acceleration);
     if plan.brake.is_some() {
-        let course = Course { config, step: tentacle.step, cornering: &[], blocked_at: None };
         let room = tentacle.blocked_at.unwrap_or(f64::INFINITY);
-        let needed = course.deceleration_to_match(speed, 0.0, room);
+        let needed = deceleration_to_match(limits, speed, 0.0, room);
         plan.speed = 0.0;
         plan.acceleration = plan.acceleration.min(-needed.max(limits.comfortable_deceleration));
     }
@@ -53,5 +48,11 @@ pub(crate) fn decide(
     plan.curvature = fan.command(tentacle).clamp(-grip, grip);
 }
 
-/// Slowing down counts as braking from this multiple of the comfortable deceleration.
-const EMERGENCY: f64 = 1.5;
+/// The tentacle that is blocked last, with ties settled by the reward. A vehicle that has stopped
+/// goes by the reward alone: turning its wheels that way may free it.
+fn clearest(tentacles: &[Tentacle], moving: bool) -> usize {
+    let rank = |index: usize| {
+        (tentacles[index].blocked_at.filter(|_| moving), tentacles[index].reward.total())
+    };
+    (0..tentacles.len()).fold(0, |best, index| if rank(index) > rank(best) { index } else { best })
+}

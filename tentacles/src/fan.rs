@@ -15,6 +15,10 @@ const LANE_CHANGE_SHARE: f64 = 0.55;
 /// The sine of the steepest angle at which a lane tentacle crosses the road.
 const MAX_CROSSING: f64 = 0.6;
 
+/// Detours, as shares of the widest lane offset and of the tentacles' length.
+const DETOUR_OFFSETS: [f64; 4] = [-0.85, -0.6, 0.6, 0.85];
+const DETOUR_DISTANCES: [f64; 3] = [0.2, 0.35, 0.55];
+
 /// What all the tentacles of one plan share.
 #[derive(Debug)]
 pub(crate) struct Fan<'a> {
@@ -66,30 +70,46 @@ impl<'a> Fan<'a> {
         BEHIND
     }
 
-    /// Shapes the fan, and lane tentacles along `lane` if there is one.
+    /// Shapes the fan, and lane tentacles and detours along `lane` if there is one.
     pub(crate) fn grow(&self, lane: Option<Curve<'_>>, tentacles: &mut Vec<Tentacle>) {
-        let fan = &self.config.fan;
-        let lane = lane.filter(|_| fan.lane_offsets > 0);
-        let lane_count = if lane.is_some() { 2 * fan.lane_offsets + 1 } else { 0 };
-        tentacles.resize_with(fan.count + lane_count, Tentacle::empty);
-        let half = fan.count / 2;
-        for (index, tentacle) in tentacles.iter_mut().enumerate() {
-            tentacle.step = self.step;
+        let kinds = self.kinds(lane.is_some() && self.config.fan.lane_offsets > 0);
+        tentacles.resize_with(kinds.clone().count(), Tentacle::empty);
+        for (tentacle, kind) in tentacles.iter_mut().zip(kinds) {
+            (tentacle.kind, tentacle.step) = (kind, self.step);
             tentacle.rear_axle_offset = self.config.vehicle.rear_axle_offset;
-            tentacle.stations.clear();
-            tentacle.stations.push(self.start);
-            if let Some(lane) = lane.filter(|_| index >= fan.count) {
-                let offset =
-                    (index as f64 - (fan.count + fan.lane_offsets) as f64) * fan.lane_spacing;
-                tentacle.kind = TentacleKind::Lane { offset };
-                self.grow_lane(lane, offset, &mut tentacle.stations);
-            } else {
-                let share = (index as f64 - half as f64) / half.max(1) as f64;
-                let curvature = share * self.curvature_limit(self.design_speed());
-                tentacle.kind = TentacleKind::Fan { curvature };
-                self.grow_clothoid(curvature, &mut tentacle.stations);
+            let stations = &mut tentacle.stations;
+            stations.clear();
+            stations.push(self.start);
+            match (kind, lane) {
+                (TentacleKind::Fan { curvature }, _) => self.grow_clothoid(curvature, stations),
+                (TentacleKind::Lane { offset }, Some(lane)) => {
+                    self.grow_lane(lane, offset, f64::INFINITY, stations)
+                }
+                (TentacleKind::Detour { offset, distance }, Some(lane)) => {
+                    self.grow_lane(lane, offset, distance, stations)
+                }
+                (_, None) => {}
             }
         }
+    }
+
+    fn kinds(&self, with_lanes: bool) -> impl Iterator<Item = TentacleKind> + Clone {
+        let fan = &self.config.fan;
+        let (half, limit) = ((fan.count / 2) as i32, self.curvature_limit(self.design_speed()));
+        let arcs = (-half..=half).map(move |index| TentacleKind::Fan {
+            curvature: limit * f64::from(index) / f64::from(half.max(1)),
+        });
+        let (offsets, spacing) = (fan.lane_offsets as i32, fan.lane_spacing);
+        let lanes = (-offsets..=offsets)
+            .map(move |index| TentacleKind::Lane { offset: spacing * f64::from(index) });
+        let (widest, length) = (spacing * f64::from(offsets), self.step * SEGMENTS as f64);
+        let detours = DETOUR_OFFSETS.into_iter().flat_map(move |across| {
+            DETOUR_DISTANCES.map(|along| TentacleKind::Detour {
+                offset: across * widest,
+                distance: along * length,
+            })
+        });
+        arcs.chain(lanes.chain(detours).filter(move |_| with_lanes))
     }
 
     /// The curvature that `tentacle` has when the next plan is due.
@@ -129,8 +149,9 @@ impl<'a> Fan<'a> {
     }
 
     /// Steers onto the line `offset` metres left of `lane` by feedback, so that the next plan,
-    /// started from further along, continues the same curve.
-    fn grow_lane(&self, lane: Curve<'_>, offset: f64, stations: &mut Vec<Station>) {
+    /// started from further along, continues the same curve. After `distance` metres it steers
+    /// back onto `lane`.
+    fn grow_lane(&self, lane: Curve<'_>, offset: f64, distance: f64, stations: &mut Vec<Station>) {
         let lateral = self.config.vehicle.max_lateral_acceleration;
         let mut cursor = BEHIND;
         let mut station = self.start;
@@ -153,7 +174,8 @@ impl<'a> Fan<'a> {
                 .max(0.3 / self.max_curvature)
                 .max(0.6 * swerve / sharpness)
                 .max(2.0 * self.step);
-            let error = offset - beside.offset;
+            let wanted_offset = if index as f64 * self.step <= distance { offset } else { 0.0 };
+            let error = wanted_offset - beside.offset;
             let crossing = (error.abs() / (3.0 * response))
                 .min((swerve * error.abs()).sqrt())
                 .min(MAX_CROSSING)

@@ -50,6 +50,7 @@ extern crate alloc;
 
 mod clothoid;
 mod config;
+mod conflict;
 mod decide;
 mod distance;
 mod error;
@@ -67,6 +68,8 @@ mod rule;
 mod sight;
 mod situation;
 mod source;
+mod speeds;
+mod survey;
 mod sweep;
 mod traffic;
 

@@ -5,7 +5,7 @@ use num_traits::Float as _;
 
 use crate::math::Curve;
 use crate::traffic::Encounter;
-use crate::{PlannerConfig, SpeedLimit, stopping_speed};
+use crate::{PlannerConfig, SpeedConfig, SpeedLimit, stopping_speed};
 
 /// Seconds in which an error of speed is made up when nothing presses.
 const RESPONSE: f64 = 0.5;
@@ -19,7 +19,7 @@ const CORNERING_SHARE: f64 = 0.85;
 pub(crate) struct Pace {
     /// The speed not to exceed, and why.
     pub ceiling: (f64, SpeedLimit),
-    /// The share of the headway and stop gap to keep behind a lead vehicle.
+    /// The share to keep of the standoff, and of the headway and stop gap behind a lead vehicle.
     pub gap_share: f64,
     /// Whether to get down to the ceiling with full brakes.
     pub urgent: bool,
@@ -50,15 +50,23 @@ pub(crate) struct Course<'a> {
     /// For each station, the squared speed from which all later bends can be taken.
     pub cornering: &'a [f64],
     pub blocked_at: Option<f64>,
+    pub standoff: f64,
 }
 
 /// Fills `squares` for [`Course::cornering`].
 pub(crate) fn cornering_speeds(config: &PlannerConfig, curve: Curve<'_>, squares: &mut [f64]) {
     let lateral = CORNERING_SHARE * config.vehicle.max_lateral_acceleration;
     let gained = 2.0 * config.speed.comfortable_deceleration / RESERVE * curve.step;
-    let mut square = f64::INFINITY;
+    let steering =
+        RESERVE * config.vehicle.max_steering_rate / config.vehicle.wheelbase * curve.step;
+    let (mut square, mut next) =
+        (f64::INFINITY, curve.stations[curve.stations.len() - 1].curvature);
     for (station, slot) in curve.stations.iter().zip(squares).rev() {
-        square = (square + gained).min(lateral / station.curvature.abs());
+        // Any faster, and the steering would fall behind the tentacle.
+        let steerable = steering / (next - station.curvature).abs();
+        next = station.curvature;
+        square =
+            (square + gained).min(lateral / station.curvature.abs()).min(steerable * steerable);
         *slot = square;
     }
 }
@@ -97,8 +105,9 @@ impl Course<'_> {
 
         if let Some(blocked_at) = self.blocked_at {
             let room = blocked_at - along;
-            let safe = stopping_speed(room - limits.stop_gap, comfort, limits.delay);
-            let needed = self.deceleration_to_match(speed, 0.0, room).max(comfort);
+            let gap = limits.stop_gap.max(pace.gap_share * self.standoff);
+            let safe = stopping_speed(room - gap, comfort, limits.delay);
+            let needed = deceleration_to_match(limits, speed, 0.0, room).max(comfort);
             command.restrict(safe, SpeedLimit::Blocked, ((safe - speed) / prompt).max(-needed));
         }
 
@@ -115,7 +124,7 @@ impl Course<'_> {
             let mut acceleration = ((safe - speed) / gentle).max(-comfort);
             if speed > safe {
                 acceleration =
-                    acceleration.min(-self.deceleration_to_match(speed, lead_speed, gap));
+                    acceleration.min(-deceleration_to_match(limits, speed, lead_speed, gap));
             }
             // Even if the lead vehicle brakes fully, so must this one be able to.
             let last =
@@ -133,12 +142,12 @@ impl Course<'_> {
         let acceleration = ((ceiling.0 - speed) / prompt).max(-limits.comfortable_deceleration);
         command.restrict(ceiling.0, ceiling.1, acceleration);
     }
+}
 
-    /// The braking that gets from `speed` down to `goal` before a `gap` closes, within the brakes'
-    /// limit. It gives up half the stop gap.
-    pub(crate) fn deceleration_to_match(&self, speed: f64, goal: f64, gap: f64) -> f64 {
-        let (limits, closing) = (&self.config.speed, (speed - goal).max(0.0));
-        let room = (gap - 0.5 * limits.stop_gap - closing * limits.delay).max(1e-3);
-        (RESERVE * closing * closing / (2.0 * room)).min(limits.max_deceleration)
-    }
+/// The braking that gets from `speed` down to `goal` before a `gap` closes, within the brakes'
+/// limit. It gives up half the stop gap.
+pub(crate) fn deceleration_to_match(limits: &SpeedConfig, speed: f64, goal: f64, gap: f64) -> f64 {
+    let closing = (speed - goal).max(0.0);
+    let room = (gap - 0.5 * limits.stop_gap - closing * limits.delay).max(1e-3);
+    (RESERVE * closing * closing / (2.0 * room)).min(limits.max_deceleration)
 }

@@ -21,7 +21,7 @@ pub struct Plan {
     pub brake: Option<BrakeReason>,
     /// The index in `tentacles` of the one to follow, or to brake along.
     pub chosen: usize,
-    /// The fan from right to left, then the lane tentacles from right to left.
+    /// The fan from right to left, then the lane tentacles and the detours likewise.
     pub tentacles: Vec<Tentacle>,
 }
 
@@ -75,6 +75,15 @@ pub enum TentacleKind {
         /// Metres to the left of the path at which it settles.
         offset: f64,
     },
+    /// A lane tentacle that returns to the reference path, to pass something before oncoming
+    /// traffic arrives.
+    #[non_exhaustive]
+    Detour {
+        /// Metres to the left of the path that it makes for.
+        offset: f64,
+        /// Metres after which it turns back.
+        distance: f64,
+    },
 }
 
 /// What sets a tentacle's speed.
@@ -85,7 +94,7 @@ pub enum TentacleKind {
 pub enum SpeedLimit {
     /// Nothing but the target speed.
     Target,
-    /// Lateral acceleration in a bend.
+    /// Lateral acceleration in a bend, or the rate of steering into it.
     Curvature,
     /// Stopping before a blocked cell or the road's edge.
     Blocked,
@@ -117,7 +126,8 @@ pub struct Reward {
     pub clearance: f64,
     /// For meeting, passing close to or cutting in on tracked obstacles.
     pub traffic: f64,
-    /// For the [`TimedCost`](crate::TimedCost), which is asked about navigable tentacles only.
+    /// For the [`TimedCost`](crate::TimedCost). It is not asked about a tentacle that has lost
+    /// already, for which this stays 0.
     pub timed_cost: f64,
 }
 
@@ -152,6 +162,8 @@ pub struct Tentacle {
     /// Why it won or lost.
     pub reward: Reward,
     pub(crate) acceleration: f64,
+    /// Metres to leave before `blocked_at`.
+    pub(crate) standoff: f64,
     /// The path of the rear axle, which unlike the centre moves along its own direction.
     pub(crate) stations: Vec<Station>,
     pub(crate) step: f64,
@@ -170,6 +182,7 @@ impl Tentacle {
             speed_limit: SpeedLimit::Target,
             reward: Reward::default(),
             acceleration: 0.0,
+            standoff: 0.0,
             stations: Vec::new(),
             step: 0.0,
             rear_axle_offset: 0.0,

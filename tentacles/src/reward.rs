@@ -77,7 +77,9 @@ pub(crate) fn occupancy(
 }
 
 pub(crate) fn overtaking(config: &RewardConfig, kind: TentacleKind) -> f64 {
-    let (TentacleKind::Fan { curvature: left } | TentacleKind::Lane { offset: left }) = kind;
+    let (TentacleKind::Fan { curvature: left }
+    | TentacleKind::Lane { offset: left }
+    | TentacleKind::Detour { offset: left, .. }) = kind;
     if left > 0.0 { config.overtaking_bonus } else { 0.0 }
 }
 

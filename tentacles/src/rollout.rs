@@ -1,5 +1,6 @@
 //! Choosing a tentacle's speed, by driving it in thought at several paces.
 
+use crate::conflict::{FADE, Motion, Passage};
 use crate::error::{Error, require};
 use crate::fan::Fan;
 use crate::math::{Curve, prelude::*};
@@ -7,12 +8,6 @@ use crate::pace::{Command, Course, Pace};
 use crate::traffic::{Encounter, STEPS, Traffic};
 use crate::{PlannerConfig, SpeedLimit, TimedCost};
 
-/// What is left of a cost one step later: half after 40% of the horizon.
-const FADE: f64 = 0.897;
-/// Being hit from behind, against running into something. The follower can brake too.
-const REAR_SHARE: f64 = 0.1;
-/// Cutting in right ahead of someone, against a collision.
-const CUT_IN_SHARE: f64 = 0.08;
 /// Keeping only the short gap to a lead vehicle, against standing still.
 const TAILGATING_SHARE: f64 = 0.35;
 /// Braking fully, against standing still.
@@ -47,9 +42,6 @@ pub(crate) struct Rollout<'a> {
     /// The highest speed that any tentacle allows.
     pub ceiling: (f64, SpeedLimit),
 }
-
-/// Distance and speed at each time step.
-type Motion = [(f64, f64); STEPS + 1];
 
 impl Rollout<'_> {
     /// The cheapest pace. The others are tried only if the usual one meets something.
@@ -92,7 +84,16 @@ impl Rollout<'_> {
         speed_cost *= config.reward.speed_weight;
         let mut outcome = Outcome { command, speed_cost, traffic_cost: 0.0, timed_cost: 0.0 };
         if outcome.cost() < bound {
-            outcome.traffic_cost = self.traffic_cost(&motion);
+            let top_speed = self.speed.max(self.ceiling.0).max(1e-3);
+            let passage = Passage {
+                config,
+                traffic: self.traffic,
+                curve: self.curve,
+                motion: &motion,
+                top_speed,
+            };
+            outcome.traffic_cost =
+                passage.cost(self.encounters, self.has_path.then_some(self.reference));
         }
         if let Some(timed_cost) = self.timed_cost.filter(|_| outcome.cost() < bound) {
             outcome.timed_cost =
@@ -144,56 +145,22 @@ impl Rollout<'_> {
         let lost =
             |got: f64, open: f64| if open > 1e-9 { (1.0 - got / open).max(0.0) } else { 0.0 };
         let (distance, speed) = motion[STEPS];
-        let useful = self.useful_share(distance);
-        0.5 * (lost(useful * distance, open_distance) + lost(useful * speed, open_speed))
+        let [advance, alignment] = self.useful_shares(distance);
+        0.5 * (lost(advance * distance, open_distance) + lost(alignment * speed, open_speed))
     }
 
-    /// How much of the first `distance` metres is progress. With no path to follow, turning away
-    /// is still better than stopping.
-    fn useful_share(&self, distance: f64) -> f64 {
+    /// How much of the first `distance` metres is progress, and how much of the speed there. With no
+    /// path to follow, turning right away is still a little better than stopping for good.
+    fn useful_shares(&self, distance: f64) -> [f64; 2] {
         let distance = distance.max(self.curve.step);
         let mut cursor = Fan::reference_cursor();
-        let [from, to] = [0.0, distance].map(|along| {
-            self.reference.project(self.curve.at(along).frame.position, &mut cursor).along
-        });
-        let share = ((to - from) / distance).clamp(0.0, 1.0);
-        if self.has_path { share } else { 0.7 + 0.3 * share }
-    }
-
-    fn traffic_cost(&self, motion: &Motion) -> f64 {
-        let config = self.course.config;
-        let (margin, clearance) = (config.grid.margin, config.grid.clearance);
-        let (mut ahead, mut behind, mut close) = (0.0f64, 0.0f64, 0.0f64);
-        for met in self.encounters.iter().filter(|met| met.step > 0) {
-            let (along, speed) = motion[met.step];
-            let closing = (speed - met.speed).abs();
-            let slack = margin + 0.5 * self.dt() * (speed - met.speed.max(0.0)).abs();
-            if along < met.near - slack || along > met.far + slack {
-                continue;
-            }
-            let fade = FADE.powi(met.step as i32);
-            if met.side_gap >= margin {
-                close = close.max(fade.sqrt() * (1.0 - met.side_gap / clearance).powi(2));
-                continue;
-            }
-            // A graze costs less than a square hit, so that the least bad way out is preferred.
-            let depth = 0.4 + 0.6 * ((margin - met.side_gap) / (2.0 * margin).max(1e-9)).min(1.0);
-            if met.following {
-                behind = behind.max(fade * depth);
-            } else {
-                let impact =
-                    0.5 + 0.5 * (closing / self.speed.max(self.ceiling.0).max(1e-9)).min(1.0);
-                ahead = ahead.max(fade * depth * impact);
-            }
-        }
-        let mut cut_in = 0.0f64;
-        for step in (2..=STEPS).step_by(2) {
-            let (along, speed) = motion[step];
-            let taken = self.traffic.cut_in(config, step, &self.center_at(along), speed);
-            cut_in = cut_in.max(FADE.powi(step as i32) * taken);
-        }
-        config.reward.collision_weight * (ahead + REAR_SHARE * behind + CUT_IN_SHARE * cut_in)
-            + config.reward.clearance_weight * close
+        let [start, end] = [0.0, distance].map(|along| self.curve.at(along).frame);
+        let [from, to] =
+            [start, end].map(|frame| self.reference.project(frame.position, &mut cursor));
+        let shares =
+            [(to.along - from.along) / distance, to.station.frame.direction.dot(&end.direction)];
+        let least = if self.has_path { 0.0 } else { 0.15 };
+        shares.map(|share| share.clamp(least, 1.0))
     }
 
     fn worst_timed_cost(

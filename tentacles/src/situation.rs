@@ -63,8 +63,8 @@ impl Obstacle {
 
 /// A cost that depends on when the vehicle is where, such as a predicted chance of collision.
 ///
-/// The planner asks about each tentacle at the speeds it considers, so a cost can make the vehicle
-/// steer, slow down or both. Closures of the same shape implement it.
+/// The planner asks about each tentacle that could win, at the speeds it considers, so a cost can
+/// make the vehicle steer, slow down or both. Closures of the same shape implement it.
 pub trait TimedCost {
     /// The cost of having the footprint's centre at `world_from_vehicle`, `dt` seconds after the
     /// time of the plan: 0 for harmless, 1 for a certain collision. A negative or non-finite

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use crate::fan::Fan;
 use crate::math::{Curve, prelude::*};
-use crate::{Obstacle, PlannerConfig, Situation, safety_distance};
+use crate::{Obstacle, PlannerConfig, Situation};
 
 /// Time steps in the horizon.
 pub(crate) const STEPS: usize = 16;
@@ -14,8 +14,8 @@ const MAX_FOLLOWING_SLOPE: f64 = 0.3;
 const MAX_SHARED_CURVATURE: f64 = 0.02;
 /// Seconds for which an obstacle that follows the path keeps drifting across it.
 const DRIFT_DURATION: f64 = 1.2;
-/// Seconds to leave before and after something that crosses the tentacle.
-const CROSSING_GAP: f64 = 0.5;
+/// Seconds to leave when passing in front of something that crosses, and behind it.
+pub(crate) const CROSSING_GAPS: [f64; 2] = [1.3, 0.2];
 
 /// A box and its velocity.
 #[derive(Clone, Copy, Debug)]
@@ -46,22 +46,35 @@ impl Body {
 
 /// Whether `body` is behind the vehicle centred on `vehicle`, in line with it and going its way.
 pub(crate) fn is_following(body: &Body, vehicle: &Frame, config: &PlannerConfig) -> bool {
-    let at = vehicle.local(body.frame.position);
-    let in_line = body.extent(vehicle).y + 0.5 * config.vehicle.width + config.grid.margin;
-    at.x < 0.0 && at.y.abs() < in_line && body.velocity.dot(&vehicle.direction) > 0.0
+    let Some(direction) = body.velocity.try_normalize(1e-9) else { return false };
+    let in_line = |frame: &Frame| {
+        let at = frame.local_vector(body.frame.position - vehicle.position);
+        at.x < 0.0
+            && at.y.abs() < body.extent(frame).y + 0.5 * config.vehicle.width + config.grid.margin
+    };
+    direction.dot(&vehicle.direction) > 0.5
+        && (in_line(vehicle) || in_line(&Frame { direction, ..body.frame }))
+}
+
+/// 1 for a `velocity` that is all sideways, and 0 for one that is all along.
+#[inline]
+pub(crate) fn crossing_share(velocity: Vector2<f64>) -> f64 {
+    velocity.y * velocity.y / velocity.norm_squared().max(1e-9)
 }
 
 #[derive(Clone, Debug)]
-struct Forecast {
-    bodies: [Body; STEPS + 1],
+pub(crate) struct Forecast {
+    pub bodies: [Body; STEPS + 1],
     radius: f64,
-    following: bool,
+    pub following: bool,
 }
 
 /// An obstacle on or near a tentacle at one time step.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Encounter {
     pub step: usize,
+    /// The index of its forecast.
+    pub obstacle: usize,
     /// The vehicle is level with the obstacle between these two distances of travel.
     pub near: f64,
     pub far: f64,
@@ -75,7 +88,7 @@ pub(crate) struct Encounter {
 /// The forecasts of one plan.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Traffic {
-    forecasts: Vec<Forecast>,
+    pub forecasts: Vec<Forecast>,
 }
 
 impl Traffic {
@@ -116,7 +129,7 @@ impl Traffic {
         let clearance = config.grid.clearance.max(config.grid.margin);
         let start = curve.stations[0].frame;
         out.clear();
-        for forecast in &self.forecasts {
+        for (obstacle, forecast) in self.forecasts.iter().enumerate() {
             let reach = forecast.radius + vehicle.length + clearance;
             let mut cursor = 0;
             for (step, body) in forecast.bodies.iter().enumerate() {
@@ -131,17 +144,17 @@ impl Traffic {
                 let bend = beside.station.curvature;
                 let overhang = if bend * beside.offset < 0.0 { vehicle.front() } else { extent.x };
                 let swing = (0.5 * bend.abs() * overhang * overhang).min(0.5 * overhang);
+                let side_gap = beside.offset.abs() - extent.y - 0.5 * vehicle.width - swing;
                 let crossing =
-                    velocity.y.abs() * (0.5 * dt + CROSSING_GAP * (step as f64 * dt).min(1.0));
-                let side_gap =
-                    beside.offset.abs() - extent.y - 0.5 * vehicle.width - swing - crossing;
-                if side_gap < clearance
+                    velocity.y.abs() * (0.5 * dt + CROSSING_GAPS[0] * crossing_share(velocity));
+                if side_gap - crossing < clearance
                     && beside.along - extent.x < curve.length() + vehicle.front()
                 {
                     // Something oncoming must not jump over the vehicle between two steps.
                     let oncoming = (-velocity.x).max(0.0) * dt;
                     out.push(Encounter {
                         step,
+                        obstacle,
                         near: beside.along - extent.x - vehicle.front() - oncoming,
                         far: beside.along + extent.x + vehicle.back() + oncoming,
                         side_gap,
@@ -166,38 +179,6 @@ impl Traffic {
             (in_line && gap > 0.0 && speed > 0.0).then_some((gap, speed))
         });
         leads.min_by(|a, b| a.0.total_cmp(&b.0))
-    }
-
-    /// How much of its safety distance (3) is taken from a driver in another lane if the vehicle
-    /// is centred on `vehicle` at `step`: 0 for none, and up to 1.
-    pub(crate) fn cut_in(
-        &self,
-        config: &PlannerConfig,
-        step: usize,
-        vehicle: &Frame,
-        speed: f64,
-    ) -> f64 {
-        let traffic = &config.traffic;
-        let mut worst = 0.0f64;
-        for forecast in self.forecasts.iter().filter(|forecast| !forecast.following) {
-            let body = &forecast.bodies[step];
-            let (at, velocity) =
-                (vehicle.local(body.frame.position), vehicle.local_vector(body.velocity));
-            if at.x >= 0.0 || velocity.x < traffic.min_speed.max(2.0 * velocity.y.abs()) {
-                continue;
-            }
-            let course = Frame { direction: body.velocity.normalize(), ..body.frame };
-            let (at, extent) = (course.local(vehicle.position), body.extent(&course));
-            let side_gap = at.y.abs() - extent.y - 0.5 * config.vehicle.width;
-            let gap = at.x - extent.x - 0.5 * config.vehicle.length;
-            let needed = config.speed.stop_gap
-                + safety_distance(velocity.x, speed, traffic.deceleration, traffic.follower_delay);
-            if side_gap < config.grid.clearance && gap < needed {
-                let intrusion = (2.0 * (1.0 - side_gap / config.grid.clearance.max(1e-9))).min(1.0);
-                worst = worst.max(intrusion * (1.0 - 0.5 * gap.max(0.0) / needed.max(1e-9)));
-            }
-        }
-        worst
     }
 }
 

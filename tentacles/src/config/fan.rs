@@ -19,8 +19,8 @@ pub struct FanConfig {
     pub ramp_duration: f64,
     /// A tentacle blocked within this many seconds of travel is not navigable. Default 1.
     pub navigable_duration: f64,
-    /// Lane tentacles on each side of the one that joins the reference path, at most 500. There are
-    /// none at all if this is 0, or without a path. Default 8.
+    /// Lane tentacles on each side of the one that joins the reference path, at most 500. Twelve
+    /// detours come with them. There are none at all if this is 0, or without a path. Default 8.
     pub lane_offsets: usize,
     /// Metres between neighbouring lane tentacles. Default 0.5.
     pub lane_spacing: f64,

@@ -40,7 +40,7 @@ pub struct PlannerConfig {
 impl PlannerConfig {
     /// These settings with the method cut back to what Mouhagir et al. 2019 give, for comparison:
     /// the fan alone, obstacles frozen into the grid with their safety distances, the reward (12)
-    /// with whole cell counts, and a speed that drops only when no tentacle is navigable.
+    /// with whole cell counts and γ_o = γ_t, and a speed that drops only when no tentacle is navigable.
     #[must_use]
     pub fn without_additions(mut self) -> Self {
         self.fan.lane_offsets = 0;
@@ -49,6 +49,8 @@ impl PlannerConfig {
         self.speed.adaptive = false;
         self.traffic.predict = false;
         self.reward.count_shares = false;
+        // With no speed term, only the far states give warning of an obstacle.
+        self.reward.occupancy_discount = self.reward.reference_discount;
         self.reward.consistency_weight = 0.0;
         self.reward.speed_weight = 0.0;
         self.reward.clearance_weight = 0.0;
@@ -82,6 +84,7 @@ impl PlannerConfig {
         config.speed.comfortable_deceleration = 0.6;
         config.speed.max_deceleration = 1.5;
         config.speed.stop_gap = 0.15;
+        config.speed.standoff = 0.3;
         config.traffic.min_speed = 0.1;
         config.traffic.follower_delay = 1.0;
         config.reward.state_diameter = 0.5;

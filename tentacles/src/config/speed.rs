@@ -22,6 +22,9 @@ pub struct SpeedConfig {
     pub delay: f64,
     /// Metres to leave ahead when stopped. Default 2.5.
     pub stop_gap: f64,
+    /// Metres to leave before an occupied cell if comfortable braking allows, so that there is
+    /// room to steer round it later. Default 6.
+    pub standoff: f64,
 }
 
 impl Default for SpeedConfig {
@@ -34,6 +37,7 @@ impl Default for SpeedConfig {
             max_deceleration: 8.0,
             delay: 0.2,
             stop_gap: 2.5,
+            standoff: 6.0,
         }
     }
 }
@@ -49,6 +53,7 @@ impl SpeedConfig {
         let ordered = hardest >= self.comfortable_deceleration;
         require(ordered, name, hardest, "at least speed.comfortable_deceleration")?;
         non_negative("speed.delay", self.delay)?;
+        non_negative("speed.standoff", self.standoff)?;
         non_negative("speed.stop_gap", self.stop_gap)
     }
 }

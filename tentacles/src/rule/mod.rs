@@ -26,7 +26,8 @@ pub enum Rule {
     /// (11): a state is occupied or free. The whole planning grid turns binary with it: a cell is
     /// occupied, and blocks, when its occupied and conflict masses exceed its free mass.
     Binary,
-    /// (15): each cell counts for the kind of mass of which it has more than half.
+    /// (15): each cell counts for the kind of mass of which it has more than half, or else as
+    /// unknown.
     #[default]
     CellCount,
     /// (13): the cells combined by the conjunctive rule.
@@ -84,12 +85,11 @@ struct Circle<'a> {
     radius_squared: f32,
 }
 
-/// How many cells there are, and how many have over half their mass on free, occupied, unknown
-/// and conflict.
+/// How many cells there are, and how many have over half their mass on free, occupied and conflict.
 #[derive(Debug, Default)]
 struct Counts {
     cells: u32,
-    decided: [u32; 4],
+    decided: [u32; 3],
 }
 
 /// The reward of the state centred on `position`.
@@ -127,7 +127,9 @@ pub(crate) fn state_reward(
                 Some(level) => dispatch!(level, simd => simd::counts(simd, circle)),
                 None => scalar::counts(circle),
             };
-            let reward = weigh(&config.cell_count, counts.decided.map(f64::from));
+            let [free, occupied, conflict] = counts.decided.map(f64::from);
+            let unknown = f64::from(counts.cells) - free - occupied - conflict;
+            let reward = weigh(&config.cell_count, [free, occupied, unknown, conflict]);
             if config.count_shares { reward / f64::from(counts.cells.max(1)) } else { reward }
         }
         Rule::Conjunctive | Rule::Dempster => {

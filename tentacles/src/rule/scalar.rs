@@ -28,9 +28,9 @@ pub(super) fn occupied_cells(circle: &Circle<'_>) -> u32 {
 
 pub(super) fn counts(circle: &Circle<'_>) -> Counts {
     let mut counts = Counts::default();
-    for_each_mass(circle, |masses| {
+    for_each_mass(circle, |[free, occupied, _, conflict]| {
         counts.cells += 1;
-        for (count, mass) in counts.decided.iter_mut().zip(masses) {
+        for (count, mass) in counts.decided.iter_mut().zip([free, occupied, conflict]) {
             *count += u32::from(mass > 0.5);
         }
     });

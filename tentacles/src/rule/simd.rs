@@ -62,7 +62,7 @@ pub(super) fn occupied_cells<S: Simd>(simd: S, circle: &Circle<'_>) -> u32 {
 #[inline(always)]
 pub(super) fn counts<S: Simd>(simd: S, circle: &Circle<'_>) -> Counts {
     let mut total = i32x8::splat(simd, 0);
-    let mut decided = [total; 4];
+    let mut decided = [total; 3];
     for_each_vector(
         simd,
         circle,
@@ -71,8 +71,7 @@ pub(super) fn counts<S: Simd>(simd: S, circle: &Circle<'_>) -> Counts {
             total -= cells.inside.to_vector();
             decided[0] -= (cells.free.simd_gt(0.5) & cells.inside).to_vector();
             decided[1] -= (cells.occupied.simd_gt(0.5) & cells.inside).to_vector();
-            decided[2] -= (cells.unknown.simd_gt(0.5) & cells.inside).to_vector();
-            decided[3] -= (cells.conflict.simd_gt(0.5) & cells.inside).to_vector();
+            decided[2] -= (cells.conflict.simd_gt(0.5) & cells.inside).to_vector();
         },
     );
     let mut counts = Counts { cells: total.reduce_sum() as u32, ..Counts::default() };

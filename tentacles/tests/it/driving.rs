@@ -57,7 +57,7 @@ fn a_car_stops_in_comfort_before_a_wall_across_the_road() {
     assert!(states.windows(2).all(|pair| pair[0].speed - pair[1].speed < 0.35));
     let last = states.last().unwrap();
     let gap = 30.0 - last.world_from_vehicle.translation.x - 2.25;
-    assert!(last.speed < 0.01 && (2.0..3.5).contains(&gap), "{gap} m at {} m/s", last.speed);
+    assert!(last.speed < 0.01 && (5.5..7.0).contains(&gap), "{gap} m at {} m/s", last.speed);
 }
 
 #[test]

@@ -50,8 +50,8 @@ fn lane_tentacles_come_back_parallel_on_a_bend() {
         situation.reference = Some(&path);
         situation.vehicle.curvature = 1.0 / radius;
         let plan = plan(&situation);
-        assert_eq!(plan.tentacles.len(), 41 + 17);
-        for tentacle in &plan.tentacles[41..] {
+        assert_eq!(plan.tentacles.len(), 41 + 17 + 12);
+        for tentacle in &plan.tentacles[41..58] {
             let TentacleKind::Lane { offset, .. } = tentacle.kind else { unreachable!() };
             let end = tentacle.points().last().unwrap().world_from_vehicle;
             let from_center = end * Point2::new(-1.35, 0.0) - Point2::new(0.0, radius);

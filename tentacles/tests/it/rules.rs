@@ -51,7 +51,7 @@ proptest! {
         let any_occupied = cells.iter().any(|cell| cell.occupied() + cell.conflict() > cell.free());
         let expected = [
             if any_occupied { -50.0 } else { 20.0 },
-            20.0 * count(CellMass::free) - 50.0 * count(CellMass::occupied) - 2.0 * count(CellMass::unknown),
+            20.0 * count(CellMass::free) - 50.0 * count(CellMass::occupied) - 2.0 * (cells.len() as f64 - count(CellMass::free) - count(CellMass::occupied)),
             10.0 * both.free() - 10.0 * both.occupied() - both.unknown() - 10.0 * both.conflict(),
             50.0 * dempster.free() - 20.0 * dempster.occupied() - dempster.unknown(),
         ];

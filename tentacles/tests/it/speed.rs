@@ -1,7 +1,7 @@
 use approx::assert_abs_diff_eq;
 use clearway_tentacles::evidential::CellMass;
 use clearway_tentacles::nalgebra::Isometry2;
-use clearway_tentacles::{BrakeReason, PlannerConfig, Policy, SpeedLimit};
+use clearway_tentacles::{BrakeReason, Obstacle, PlannerConfig, Policy, SpeedLimit};
 
 use crate::world::{
     at_speed, car, free, grid_of, ground, lanes, plan, plan_with, straight, x_axis,
@@ -99,6 +99,39 @@ fn curvature_and_a_lead_vehicle_limit_the_speed() {
     let plan = plan(&situation);
     assert_eq!(plan.tentacles[plan.chosen].speed_limit, SpeedLimit::Traffic);
     assert_abs_diff_eq!(plan.speed, 178f64.sqrt() - 3.0, epsilon = 1e-6);
+}
+
+#[test]
+fn with_no_path_it_slows_for_a_pedestrian_rather_than_turning_off() {
+    let grid = ground(|_| false);
+    let walker = [Obstacle::new(Isometry2::translation(14.0, -2.0), 0.5, 0.5, [0.0, 1.4].into())];
+    let mut situation = at_speed(7.0, &grid);
+    (situation.obstacles, situation.target_speed) = (&walker, Some(8.0));
+    let plan = plan(&situation);
+    let points = plan.tentacles[plan.chosen].points();
+    assert!(
+        points.take_while(|point| point.distance < 20.0).all(|point| point
+            .world_from_vehicle
+            .rotation
+            .angle()
+            .abs()
+            < 0.5)
+    );
+}
+
+#[test]
+fn it_passes_a_parked_car_unless_something_is_coming() {
+    let grid = ground(|at| (at.x - 22.0).abs() < 2.0 && at.y.abs() < 0.9);
+    let (road, path) = (lanes(2), x_axis());
+    let pulls_out = |obstacles: &[Obstacle]| {
+        let mut situation = at_speed(6.0, &grid);
+        (situation.obstacles, situation.road, situation.reference) =
+            (obstacles, Some(&road), Some(&path));
+        let plan = plan(&situation);
+        plan.tentacles[plan.chosen].blocked_at.is_none_or(|distance| distance > 25.0)
+    };
+    assert!(pulls_out(&[]) && pulls_out(&[car(200.0, 3.5, -10.0)]));
+    assert!(!pulls_out(&[car(50.0, 3.5, -10.0)]));
 }
 
 #[test]
