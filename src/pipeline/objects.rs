@@ -93,6 +93,11 @@ impl Objects {
         &self.tracks
     }
 
+    /// The tracks not known to move, tentative ones too, with their velocities as estimated.
+    pub(super) fn unproven(&self) -> impl Iterator<Item = &Track> {
+        self.tracker.tracks().iter().filter(|track| !track.moving)
+    }
+
     pub(super) fn assessor(&self) -> &RiskAssessor {
         &self.assessor
     }

@@ -2,13 +2,18 @@
 
 use clearway_riskmap::Footprint;
 use clearway_tentacles::{BrakeReason, Obstacle, Plan, Planner, Situation, VehicleState};
-use nalgebra::Isometry2;
+use clearway_tracking::{Class, Track};
+use nalgebra::{Isometry2, Vector2};
 
 use super::locating::Place;
 use super::mapping::Mapping;
 use super::objects::{Objects, world_from_track};
 use super::{Brake, Command, Context, PipelineConfig, PoseSource};
 use crate::Error;
+
+/// Predictions have long tails: a car that keeps to the next lane reaches this probability of a
+/// hit. Only what exceeds it costs anything, or the vehicle would shy from all traffic.
+const BACKGROUND_RISK: f64 = 0.15;
 
 #[derive(Debug)]
 pub(super) struct Planning {
@@ -28,20 +33,32 @@ impl Planning {
         objects: &Objects,
         context: &Context<'_>,
     ) -> Result<Command, Error> {
-        // What stands still is in the grid already.
-        let moving = objects.tracks().iter().filter(|track| track.moving);
+        // What stands still is in the grid already, unless it is beyond it.
+        let grid = mapping.evidence.geometry();
+        let tracks = objects
+            .tracks()
+            .iter()
+            .filter(|track| track.moving || grid.cell_at(track.position).is_none());
         self.obstacles.clear();
-        self.obstacles.extend(moving.map(|track| {
+        self.obstacles.extend(tracks.map(|track| {
             Obstacle::new(world_from_track(track), track.length, track.width, track.velocity)
         }));
+
+        // Proving that someone walks takes most of a second. Until then, allow for both.
+        for track in objects.unproven().filter(|track| may_be_walking(track)) {
+            self.obstacles.extend([track.velocity, Vector2::zeros()].map(|velocity| {
+                Obstacle::new(world_from_track(track), track.length, track.width, velocity)
+            }));
+        }
         self.obstacles.extend_from_slice(context.obstacles);
 
         let config = self.planner.config();
         let (length, width) = (config.vehicle.length, config.vehicle.width);
         let predictor = objects.assessor().predictor();
         let predicted_risk = |world_from_vehicle: &Isometry2<f64>, dt: f64| {
-            predictor
-                .moving_hit_probability(&Footprint::new(*world_from_vehicle, length, width), dt)
+            let footprint = Footprint::new(*world_from_vehicle, length, width);
+            let probability = predictor.moving_hit_probability(&footprint, dt);
+            (probability - BACKGROUND_RISK).max(0.0) / (1.0 - BACKGROUND_RISK)
         };
         let speed = place.velocity.x.max(0.0);
         let vehicle =
@@ -52,7 +69,9 @@ impl Planning {
         situation.reference = context.reference;
         situation.road = context.road;
         situation.obstacles = &self.obstacles;
-        situation.timed_cost = Some(&predicted_risk);
+        if config.reward.timed_cost_weight > 0.0 {
+            situation.timed_cost = Some(&predicted_risk);
+        }
 
         let max_deceleration = config.speed.max_deceleration;
         let &Plan { curvature, speed, acceleration, brake, .. } = self.planner.plan(&situation)?;
@@ -71,4 +90,11 @@ impl Planning {
     pub(super) fn set_simd(&mut self, enabled: bool) {
         self.planner.set_simd(enabled);
     }
+}
+
+/// Whether a track seen in this scan looks like a person, with a walker's speed known to 1 m/s.
+fn may_be_walking(track: &Track) -> bool {
+    let known = track.covariance[(2, 2)].max(track.covariance[(3, 3)]) < 1.0;
+    let walking = (0.6..3.0).contains(&track.velocity.norm());
+    track.class == Class::Pedestrian && track.detection.is_some() && known && walking
 }
