@@ -1,0 +1,107 @@
+//! Drives a simulated vehicle through a scene, steered by the pipeline from its LiDAR.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod picture;
+mod summary;
+mod trajectory;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, bail};
+use clap::Parser;
+use clearway::sim::{Drive, DriveConfig, Scene};
+use clearway::tentacles::Rule;
+
+use trajectory::Trajectory;
+
+/// Drives a simulated vehicle through a scene, steered by the pipeline from its LiDAR.
+///
+/// Writes trajectory.csv (the truth about everyone, every 0.1 s) and report.html. A contact or a
+/// missed goal is a result, not a failure: read the summary.
+#[derive(Parser)]
+#[command(name = "drive")]
+struct Arguments {
+    /// overtake, town, blocked, indoor or random; a scene in TOML; or a CommonRoad XML file
+    #[arg(default_value = "overtake")]
+    scene: PathBuf,
+    /// The occupancy rule: binary, cell-count, conjunctive or dempster
+    #[arg(long)]
+    rule: Option<Rule>,
+    /// Fixes the LiDAR's noise, and picks the street of the scene `random`
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// Plan as Mouhagir et al. 2019 do, without this project's additions
+    #[arg(long)]
+    paper: bool,
+    /// The occupied mass of cells off the road; above 0.5 they block
+    #[arg(long, value_name = "MASS")]
+    edge_mass: Option<f64>,
+    /// The folder to write to
+    #[arg(long, value_name = "DIR", default_value = "out/drive")]
+    out: PathBuf,
+    #[command(flatten)]
+    settings: common::Settings,
+}
+
+fn main() -> ExitCode {
+    common::main(run)
+}
+
+fn run(arguments: Arguments) -> Result<()> {
+    let scene = open(&arguments.scene, arguments.seed)?;
+    let base = with_flags(scene.config().clone(), &arguments);
+    let Some(config) = arguments.settings.load(base)? else { return Ok(()) };
+    // Flags overrule the file.
+    let mut drive = Drive::new(&scene, with_flags(config, &arguments), arguments.seed)?;
+
+    let mut trajectory = Trajectory::create(&arguments.out.join("trajectory.csv"))?;
+    let mut report = picture::report(&scene);
+    let progress = common::progress(Some((10.0 * scene.duration()) as u64 + 1), "steps");
+    while let Some(step) = drive.step()? {
+        trajectory.write(&drive)?;
+        picture::record(&mut report, &drive, &step);
+        progress.inc(1);
+    }
+    progress.finish_and_clear();
+
+    let summary = summary::lines(&scene, &drive);
+    summary.iter().for_each(|(name, text)| report.note(name, text));
+    trajectory.finish()?;
+    common::write_file(arguments.out.join("report.html"), report.to_html())?;
+    println!("{}", scene.name().replace(char::is_control, " "));
+    for (name, text) in summary {
+        println!("  {name:<22}{text}");
+    }
+    println!("Wrote trajectory.csv and report.html to {}", arguments.out.display());
+    Ok(())
+}
+
+fn open(path: &Path, seed: u64) -> Result<Scene> {
+    let name = path.to_str().unwrap_or_default();
+    if let Some(scene) =
+        Scene::built_in(name).or_else(|| (name == "random").then(|| Scene::random(seed)))
+    {
+        return Ok(scene);
+    }
+    if path.extension().is_none() && !path.exists() {
+        let known: Vec<_> = Scene::built_in_names().chain(["random"]).collect();
+        bail!("{} is neither a file nor a built-in scene ({})", path.display(), known.join(", "));
+    }
+    let text = common::read_text(path)?;
+    let is_xml = text.trim_start().starts_with('<')
+        || path.extension().is_some_and(|end| end.eq_ignore_ascii_case("xml"));
+    let scene = if is_xml { Scene::from_commonroad(&text) } else { Scene::from_toml(&text) };
+    scene.with_context(|| path.display().to_string())
+}
+
+fn with_flags(mut config: DriveConfig, arguments: &Arguments) -> DriveConfig {
+    let planner = &mut config.pipeline.planner;
+    if arguments.paper {
+        *planner = planner.clone().without_additions();
+    }
+    planner.reward.rule = arguments.rule.unwrap_or(planner.reward.rule);
+    planner.grid.road_edge_mass = arguments.edge_mass.unwrap_or(planner.grid.road_edge_mass);
+    config
+}

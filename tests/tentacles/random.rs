@@ -1,0 +1,83 @@
+//! Seeded random streets. `CLEARWAY_SCENES` sets how many.
+
+use clearway::nalgebra::{Isometry2, Point2};
+use clearway::sim::{Body, Scene};
+
+use crate::record::{Record, record};
+
+/// Whether the default vehicle at `ego` overlaps `body`, by sampling its footprint every 10 cm.
+fn overlaps(ego: &Isometry2<f64>, body: &Body) -> bool {
+    let body_from_ego = body.world_from_body.inv_mul(ego);
+    let mut points = (0..=45)
+        .flat_map(|x| (0..=16).map(move |y| (0.1 * f64::from(x) - 2.25, 0.1 * f64::from(y) - 0.8)));
+    points.any(|(x, y)| {
+        let at = body_from_ego * Point2::new(x, y);
+        at.x.abs() <= 0.5 * body.length && at.y.abs() <= 0.5 * body.width
+    })
+}
+
+/// Whether full braking along the same path, from the first LiDAR return off the actor, would have
+/// kept the vehicle clear of it until it stood still and the time of the contact had passed.
+fn was_avoidable(record: &Record, id: &str, contact_time: f64) -> bool {
+    let Some(&seen) = record.first_seen.get(id) else { return false };
+    let moments = &record.moments[seen..];
+    let mut driven = vec![0.0];
+    for pair in moments.windows(2) {
+        driven.push(driven[driven.len() - 1] + 0.05 * (pair[0].ego.speed + pair[1].ego.speed));
+    }
+    let (start, speed) = (moments[0].ego.time, moments[0].ego.speed);
+    moments
+        .iter()
+        .take_while(|moment| moment.ego.time <= contact_time.max(start + speed / 8.0) + 0.1)
+        .all(|moment| {
+            let braking = (moment.ego.time - start).min(speed / 8.0);
+            let distance = speed * braking - 4.0 * braking * braking;
+            let there = driven.partition_point(|&driven| driven <= distance) - 1;
+            let ego = moments[there].ego.world_from_vehicle
+                * Isometry2::translation(distance - driven[there], 0.0);
+            moment.actors.get(id).is_none_or(|body| !overlaps(&ego, body))
+        })
+}
+
+#[test]
+#[ignore = "slow"]
+fn no_avoidable_collision_and_nine_in_ten_finish() {
+    let count = std::env::var("CLEARWAY_SCENES").map_or(20, |count| count.parse().unwrap());
+    let (mut finished, mut contacts, mut avoidable, mut off_road) = (0, 0, Vec::new(), Vec::new());
+    for seed in 0..count {
+        let scene = Scene::random(seed);
+        let record = record(&scene, scene.config().clone(), seed);
+        let outcome = &record.outcome;
+        finished += u64::from(outcome.goal_reached_at.is_some() && outcome.contact.is_none());
+        off_road.extend(outcome.left_road_at.map(|_| seed));
+        if let Some(contact) = &outcome.contact {
+            println!("scene {seed}: {contact:?}");
+            contacts += 1;
+            avoidable.extend(was_avoidable(&record, &contact.id, contact.time).then_some(seed));
+        }
+    }
+    println!(
+        "{count} scenes: {finished} finished, {contacts} contacts, avoidable in {avoidable:?}, off the road in {off_road:?}"
+    );
+    assert!(avoidable.is_empty() && off_road.is_empty() && 10 * finished >= 9 * count);
+}
+
+#[test]
+fn a_seed_fixes_the_scene() {
+    assert_eq!(Scene::random(3), Scene::random(3));
+    assert_ne!(Scene::random(3), Scene::random(4));
+}
+
+#[test]
+fn the_judge_blames_a_vehicle_that_drives_into_what_it_saw_but_not_one_that_had_no_time() {
+    for (x, avoidable) in [(30, true), (8, false)] {
+        let scene = Scene::from_toml(&format!(
+            "duration = 3\nego = {{ speed = 12 }}\nactors = [{{ id = 'wall', class = 'unknown', x = {x}, y = 0, width = 30 }}]
+            [settings.pipeline.planner]\nspeed.adaptive = false\nfan = {{ count = 1, navigable_duration = 0 }}"
+        ))
+        .unwrap();
+        let record = record(&scene, scene.config().clone(), 0);
+        let contact = record.outcome.contact.as_ref().unwrap();
+        assert_eq!(was_avoidable(&record, &contact.id, contact.time), avoidable);
+    }
+}
