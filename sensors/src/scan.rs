@@ -28,7 +28,8 @@ pub struct Scan {
     /// The data has no usable time for this scan, so `time` was made up from a nominal period.
     /// Speeds derived from it are not measurements.
     pub time_estimated: bool,
-    /// Pose of the sensor at `time`, if the data has one.
+    /// Pose of the sensor at `time`, if the data has one. Where a bag shows that its driver stamps
+    /// the end of each sweep, it is the pose half a sweep earlier, and there are no time offsets.
     pub world_from_sensor: Option<Isometry3<f64>>,
     /// Mounting of the sensor in the vehicle's base frame, if the data has it.
     pub vehicle_from_sensor: Option<Isometry3<f64>>,

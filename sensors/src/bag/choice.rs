@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::messages::{Messages, Topic};
+use super::stamps::Delays;
 use crate::log::Log;
 use crate::ros::{Kind, Localizer, ScanDecoder, base_name, is_world_frame};
 use crate::{Error, Scan, SourceConfig};
@@ -14,6 +15,8 @@ const USUAL_NAMES: [&str; 5] = ["scan", "base_scan", "points", "velodyne_points"
 
 pub(super) struct Choice {
     pub(super) scanners: Vec<(usize, ScanDecoder)>,
+    /// For each scanner that stamps the end of its sweep, the duration of the sweep.
+    pub(super) sweeps_before_stamp: Vec<Option<f64>>,
     pub(super) odometry_topic: Option<usize>,
     /// Known if the survey reached the end.
     pub(super) len: Option<u64>,
@@ -26,6 +29,7 @@ struct Seen {
     frame: Option<String>,
     /// Of several views of one sensor, the highest holds the most.
     rank: u8,
+    delays: Delays,
 }
 
 /// Also teaches `localizer` the frames, since static transforms may be logged after the first scans.
@@ -52,7 +56,7 @@ pub(super) fn survey(
             Some((kind, encoding)) => {
                 let entry = seen.entry(message.topic).or_default();
                 entry.count += 1;
-                if entry.frame.is_none()
+                if (entry.frame.is_none() || (kind == Kind::LaserScan && entry.delays.wants_more()))
                     && let Ok(frame) = ScanDecoder::new(kind, encoding).decode(
                         message.bytes,
                         0.0,
@@ -62,6 +66,9 @@ pub(super) fn survey(
                 {
                     entry.frame = Some(frame.into());
                     entry.rank = rank(topic, frame, &scan);
+                    if kind == Kind::LaserScan {
+                        entry.delays.add(&scan, message.log_time);
+                    }
                 }
                 let log_time = message.log_time;
                 let has =
@@ -106,6 +113,7 @@ pub(super) fn survey(
         |&at: &usize| Some((at, ScanDecoder::new(topics[at].kind?, topics[at].encoding?)));
     Ok(Choice {
         scanners: chosen.iter().filter_map(decoder).collect(),
+        sweeps_before_stamp: chosen.iter().map(|at| seen[at].delays.sweep_before_stamp()).collect(),
         odometry_topic,
         len: complete.then(|| chosen.iter().map(|at| seen[at].count).sum()),
     })

@@ -10,6 +10,7 @@ mod rosbag1;
 mod rosbag2;
 #[cfg(feature = "rosbag2")]
 mod sqlite;
+mod stamps;
 mod unpack;
 
 use std::collections::VecDeque;
@@ -30,6 +31,7 @@ pub(crate) struct BagReader {
     localizer: Localizer,
     /// The topic and decoder of each scanner.
     scanners: Vec<(usize, ScanDecoder)>,
+    sweeps_before_stamp: Vec<Option<f64>>,
     odometry_topic: Option<usize>,
     len: Option<u64>,
     waiting: VecDeque<Waiting>,
@@ -61,6 +63,7 @@ impl BagReader {
             messages,
             localizer,
             scanners: choice.scanners,
+            sweeps_before_stamp: choice.sweeps_before_stamp,
             odometry_topic: choice.odometry_topic,
             len: choice.len,
             waiting: VecDeque::new(),
@@ -84,6 +87,22 @@ impl BagReader {
             || header.is_none_or(|header| {
                 self.localizer.is_ready(header.frame, header.stamp.unwrap_or(waiting.log_time))
             })
+    }
+
+    fn locate(&self, scanner: usize, frame: &str, scan: &mut Scan, log: &mut Log) {
+        let stamp = scan.time;
+        if let Some(sweep) = self.sweeps_before_stamp[scanner] {
+            // Such a driver may have reordered the beams too, as the RPLIDAR's does.
+            scan.time_offsets.clear();
+            // The middle of the first sweep may precede the first transform.
+            if self.localizer.has_pose(frame, stamp - sweep / 2.0) {
+                scan.time -= sweep / 2.0;
+            }
+            let message = "the scans are stamped at the end of their sweep; poses are taken at its middle, and point times are left out";
+            log.warn("late stamps", message);
+        }
+        self.localizer.locate(frame, scan, log);
+        scan.time = stamp;
     }
 
     fn advance(&mut self, log: &mut Log) -> Result<(), Error> {
@@ -129,7 +148,7 @@ impl Reader for BagReader {
             };
             self.waiting_bytes -= message.len() + size_of::<Waiting>();
             let decoded = self.scanners[scanner].1.decode(&message, log_time, scan, log);
-            let located = decoded.map(|frame| self.localizer.locate(frame, scan, log));
+            let located = decoded.map(|frame| self.locate(scanner, frame, scan, log));
             self.spare.push(message);
             match located {
                 Ok(()) => {

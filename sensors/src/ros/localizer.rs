@@ -115,6 +115,10 @@ impl Localizer {
         !poses.contains(&Some(Err(Absent::NotYet)))
     }
 
+    pub(crate) fn has_pose(&self, frame: &str, time: f64) -> bool {
+        matches!(self.world_from(self.sensor_of(frame), time, true), Some(Ok(_)))
+    }
+
     /// Sets the poses of a scan whose points are in `frame`, from what has arrived.
     pub(crate) fn locate(&self, frame: &str, scan: &mut Scan, log: &mut Log) {
         let (sensor, time) = (self.sensor_of(frame), scan.time);

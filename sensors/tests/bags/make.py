@@ -2,6 +2,7 @@
 
 In each, a robot is at x = t / 2 with yaw t / 5, where t counts from START. Its poses are stamped
 every 0.1 s and logged 0.25 s late. Ten scans are stamped between them, 0.2 s apart.
+Those on /late are logged at once, as if stamped at the end of their 0.08 s sweep.
 """
 
 import math
@@ -93,8 +94,9 @@ class Robot:
             yield t + 0.25, "/tf", self.tf(t, ("odom", "base_link"), t / 2, 0, t / 5)
             yield t + 0.25, "/odom", self.odometry(t)
         for t in (0.03 + k / 5 for k in range(10)):
-            yield t, "/front", self.scan(t, "/front")
-            yield t + 0.01, "/rear", self.scan(t, "rear")
+            yield t + 0.09, "/front", self.scan(t, "/front")
+            yield t + 0.1, "/rear", self.scan(t, "rear")
+            yield t + 0.002, "/late", self.scan(t, "front")
             yield t, "/points", self.cloud(t, "front")
 
 
@@ -158,7 +160,9 @@ def write_db3(path: Path, entries: list[Entry], *, packed: bool) -> sqlite3.Conn
 def main() -> None:
     ros1, ros2 = Robot(ROS1), Robot(ROS2)
     write_rosbag1(HERE / "lz4.bag", ros1.entries(["/front", "/tf", "/tf_static"]), packed=True)
-    write_rosbag1(HERE / "plain.bag", ros1.entries(["/points", "/tf", "/tf_static"]), packed=False)
+    write_rosbag1(
+        HERE / "plain.bag", ros1.entries(["/points", "/late", "/tf", "/tf_static"]), packed=False
+    )
     write_mcap(
         HERE / "odometry.mcap", ros2.entries(["/points", "/odom", "/tf_static"]), packed=True
     )

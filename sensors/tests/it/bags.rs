@@ -72,6 +72,17 @@ fn two_scanners_are_listed_and_can_be_read_together() {
 }
 
 #[test]
+fn a_scan_logged_before_its_sweep_could_end_gets_the_pose_of_its_middle() {
+    let contents = read(bag("plain.bag?topic=/late"));
+    let (scan, middle) = (&contents.scans[5], 1.03 - 0.04_f64);
+    assert_abs_diff_eq!(scan.time, 1001.03, epsilon = 1e-9);
+    let position = [middle / 2.0 + 0.2 * (middle / 5.0).cos(), 0.2 * (middle / 5.0).sin(), 0.3];
+    assert_pose(scan.world_from_sensor, position, middle / 5.0, 1e-6);
+    assert_eq!(scan.time_offsets(), None);
+    assert_mentions(contents.warnings, "end of their sweep");
+}
+
+#[test]
 fn frames_can_be_named() {
     let scan = &read(bag("lz4.bag?world_frame=base_link&vehicle_frame=/rear")).scans[5];
     assert_pose(scan.world_from_sensor, [0.2, 0.0, 0.3], 0.0, 1e-9);

@@ -23,7 +23,14 @@ fn laser_scans_match_their_references() {
     for (name, count, posed, stamp, valid, infinite, (index, range)) in BAGS {
         let contents = read(data(&format!("ros/{name}")));
         let (scans, first) = (&contents.scans, &contents.scans[0]);
-        assert_eq!((scans.len(), contents.warnings.as_str()), (count, ""), "{name}");
+        // These were logged within 5 ms of their stamps, and a sweep takes over 130 ms.
+        let stamped_late = name.starts_with("turtlebot") || name.starts_with("neato");
+        assert_eq!(
+            (scans.len(), contents.warnings.lines().count()),
+            (count, usize::from(stamped_late)),
+            "{name}"
+        );
+        assert_eq!(contents.warnings.contains("end of their sweep"), stamped_late, "{name}");
         assert_eq!(
             scans.iter().filter(|scan| scan.world_from_sensor.is_some()).count(),
             posed,
