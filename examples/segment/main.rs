@@ -54,16 +54,25 @@ fn read(path: &Path, frame: u64) -> Result<Scan> {
     let mut scan = Scan::new();
     let progress = common::progress(Some(frame.saturating_add(1)), "scans");
     for count in 0..=frame {
-        ensure!(
-            source.read(&mut scan)?,
-            "{} has {count} scans, so no frame {frame}",
-            path.display()
-        );
+        let is_read = match source.read(&mut scan) {
+            // A header that announces no points is an empty cloud, not a broken file.
+            Err(sensors::Error::NoScans { .. }) if frame == 0 && has_cloud_header(path) => {
+                return Ok(Scan::new());
+            }
+            other => other?,
+        };
+        ensure!(is_read, "{} has {count} scans, so no frame {frame}", path.display());
         progress.inc(1);
     }
     progress.finish_and_clear();
     source.take_warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
     Ok(scan)
+}
+
+fn has_cloud_header(path: &Path) -> bool {
+    let is =
+        |format| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(format));
+    is("pcd") || is("ply")
 }
 
 /// Undoes the sensor's roll and pitch, where the source knows them, and keeps its place and yaw.

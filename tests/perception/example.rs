@@ -49,6 +49,9 @@ fn mistakes_get_one_line_that_names_them() {
     let folder = tempfile::tempdir().unwrap();
     let (scan, config) = (folder.path().join("scan.xyz"), folder.path().join("config.toml"));
     assert!(refusal("segment", &[&scan]).contains("scan.xyz"));
+    let (empty, out) = (folder.path().join("empty.pcd"), folder.path().join("out"));
+    fs::write(&empty, "").unwrap();
+    assert!(refusal("segment", &[&empty, &"--out", &out]).contains("empty.pcd"));
     fs::write(&scan, "1 2 3\n").unwrap();
     assert!(refusal("segment", &[&scan, &"--frame", &"3"]).contains("no frame 3"));
     fs::write(&config, "[ground]\nmax_step = 7\n").unwrap();

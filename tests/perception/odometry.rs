@@ -82,6 +82,18 @@ fn a_2d_scanner_follows_the_corrected_poses_of_freiburg_079() {
     assert!(worst < 0.01 * length(&given));
 }
 
+#[test]
+#[ignore = "needs CLEARWAY_DATA"]
+fn scans_of_different_streets_are_lost_although_their_ground_matches() {
+    let mut odometry = Odometry::new(OdometryConfig::default()).unwrap();
+    let scans = read("semantic-kitti/sequences/unknown/velodyne", 4);
+    let fit = |scan: &Scan| odometry.register(scan.points(), None, scan.time).unwrap().fit;
+    assert_eq!(
+        scans.iter().map(fit).collect::<Vec<_>>(),
+        [Fit::First, Fit::Lost, Fit::Lost, Fit::Lost]
+    );
+}
+
 #[cfg(any(feature = "velodyne", feature = "rosbag1"))]
 fn assert_at_rest(source: &str, count: usize) {
     let poses = estimate(read(source, count).iter().filter(|scan| !scan.partial));

@@ -12,6 +12,9 @@ const PLANAR_MIN_INCIDENCE: f64 = 0.08;
 /// Added to the normal equations, in units of one well matched point.
 const DAMPING: f64 = 0.2;
 
+/// With less than this share of points next to upright surfaces, they say nothing of the fit.
+const MIN_UPRIGHT_SHARE: f64 = 0.01;
+
 /// One step of the schedule from coarse to fine.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stage {
@@ -90,6 +93,14 @@ impl Aligner {
     pub(super) fn upright_overlap(&self) -> f64 {
         let upright = |pair: &Pair| pair.closeness * (1.0 - pair.normal.z * pair.normal.z);
         self.pairs.iter().map(upright).sum::<f64>() / self.tried.max(1) as f64
+    }
+
+    /// Of the points next to an upright surface, the share that lie on it. `None` if there are
+    /// hardly any, as in an open field.
+    pub(super) fn upright_agreement(&self) -> Option<f64> {
+        let upright: f64 = self.pairs.iter().map(|pair| 1.0 - pair.normal.z * pair.normal.z).sum();
+        let share = upright / self.tried.max(1) as f64;
+        (share > MIN_UPRIGHT_SHARE).then(|| self.upright_overlap() / share)
     }
 
     fn step(

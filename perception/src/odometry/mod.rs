@@ -29,6 +29,8 @@ use sweep::Sweep;
 const MIN_POINTS: usize = 10;
 /// A scan with less overlap than this is lost.
 const MIN_OVERLAP: f64 = 0.1;
+/// So is one in which less than this share of the points next to upright surfaces lie on them.
+const MIN_AGREEMENT: f64 = 0.35;
 /// Scans closer in time than this have no usable interval, s.
 const MIN_DT: f64 = 1e-4;
 /// A prediction covers at most this many times the last step, however long the pause.
@@ -257,7 +259,9 @@ impl Odometry {
         sweep.corrected(&path.motion(), points);
         let mut pose =
             search::best_pose(aligner, map, points, [&path.pose, predicted], path.usual_overlap);
-        if aligner.overlap() < MIN_OVERLAP {
+        // The ground of any street matches the ground of any other.
+        let walls_disagree = aligner.upright_agreement().is_some_and(|share| share < MIN_AGREEMENT);
+        if aligner.overlap() < MIN_OVERLAP || walls_disagree {
             return None;
         }
         if sweep.is_timed {
