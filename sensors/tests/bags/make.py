@@ -119,7 +119,7 @@ def write_rosbag1(path: Path, entries: list[Entry], *, packed: bool) -> None:
 
 def write_mcap(path: Path, entries: list[Entry], *, packed: bool) -> None:
     with path.open("wb") as file:
-        writer = McapWriter(
+        writer: Any = McapWriter(
             file, chunk_size=4000, compression=CompressionType.ZSTD, use_chunking=packed
         )
         writer.start("ros2", "")
