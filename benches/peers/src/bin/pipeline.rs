@@ -50,7 +50,9 @@ fn step(drive: &str) -> Result<Value> {
             let tracks: Vec<_> = pipeline.tracks().collect();
             outcome += &format!("{:?} {} {tracks:?}", step.command, step.risk);
             let labels = pipeline.segmentation().labels().iter();
-            ground.push(labels.filter(|&&label| label == clearway::perception::Label::Ground).count());
+            ground.push(
+                labels.filter(|&&label| label == clearway::perception::Label::Ground).count(),
+            );
         }
     }
     times.sort_by(f64::total_cmp);
@@ -82,7 +84,8 @@ fn scene(columns: usize, posts: usize, cells: f64, scans: usize) -> Result<Value
         bodies.extend((first..first + posts as i64).map(|post| {
             // Multiples of the golden ratio spread the posts evenly over both verges.
             let across = (post as f64 * 0.618_033_988_749_895).rem_euclid(1.0) * 70.0 - 35.0;
-            let place = Isometry2::translation(post as f64 * spacing, across + across.signum() * 4.0);
+            let place =
+                Isometry2::translation(post as f64 * spacing, across + across.signum() * 4.0);
             Body::new(place, 0.3, 0.3, 2.0)
         }));
         let world_from_vehicle = Isometry2::translation(x, 0.0);
