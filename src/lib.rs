@@ -7,6 +7,8 @@ pub mod camera;
 mod error;
 pub mod pipeline;
 pub mod report;
+#[cfg(feature = "mcap")]
+pub mod ros2;
 pub mod settings;
 pub mod sim;
 

@@ -22,6 +22,11 @@ pub struct SourceConfig {
     pub world_frame: Option<String>,
     /// The tf frame of the vehicle. `None`: `base_footprint`, or else `base_link`.
     pub vehicle_frame: Option<String>,
+    /// The ROS 2 domain of a `ros2://` source, from 0 to 232. Default 0; `ROS_DOMAIN_ID` is not read.
+    pub domain: u16,
+    /// The `Odometry` topic that a `ros2://` source takes poses from when tf has none. `None`: `odom`,
+    /// in the namespace of the scans or one above it.
+    pub odometry_topic: Option<String>,
     /// A TUM or KITTI file of the sensor's poses, which replace the recording's own.
     pub poses: Option<PathBuf>,
     /// An Ouster sensor's metadata JSON. `None`: looked for beside the capture.
@@ -45,6 +50,8 @@ impl Default for SourceConfig {
             topics: Vec::new(),
             world_frame: None,
             vehicle_frame: None,
+            domain: 0,
+            odometry_topic: None,
             poses: None,
             metadata: None,
             sender: None,
@@ -77,6 +84,8 @@ impl SourceConfig {
                 "topic" | "topics" => self.topics = value.split(',').map(String::from).collect(),
                 "world_frame" => self.world_frame = Some(value.into()),
                 "vehicle_frame" => self.vehicle_frame = Some(value.into()),
+                "domain" => self.domain = value.parse().map_err(|_| expected("0 to 232"))?,
+                "odometry_topic" => self.odometry_topic = Some(value.into()),
                 "poses" => self.poses = Some(value.into()),
                 "metadata" => self.metadata = Some(value.into()),
                 "sender" => self.sender = Some(value.into()),
@@ -88,7 +97,8 @@ impl SourceConfig {
                 _ => {
                     return Err(Error::selection(format!(
                         "unknown setting `{key}`; there are topic, world_frame, vehicle_frame, \
-                         poses, metadata, sender, baud, express, scan_period and timeout"
+                         domain, odometry_topic, poses, metadata, sender, baud, express, \
+                         scan_period and timeout"
                     )));
                 }
             }

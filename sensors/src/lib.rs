@@ -41,6 +41,7 @@
 //! | `hokuyo` | serial bytes, pcap, pcapng | `hokuyo:///dev/ttyACM0`, `hokuyo://HOST:10940` |
 //! | `sick` | TCP bytes, pcap, pcapng | `sick://HOST:2112` |
 //! | `mcap`, `rosbag2`, `rosbag1` | `.mcap`, `.db3`, `.bag`; a file or a folder of parts | |
+//! | `ros2` | | `ros2://TOPIC`, with `?domain=7`; tf and odometry give the poses |
 //! | `pcd`, `ply`, `xyz` | a file or a folder | |
 //! | `kitti` | raw drive, odometry sequence, `.bin` file or folder | |
 //! | `carmen` | log | |
@@ -137,6 +138,8 @@ mod poses;
 mod recording;
 #[cfg(feature = "ros")]
 mod ros;
+#[cfg(feature = "ros2")]
+mod ros2;
 #[cfg(feature = "std")]
 pub mod text;
 #[cfg(any(feature = "mcap", feature = "rosbag2"))]

@@ -52,9 +52,15 @@ fn open_device(
     address: &str,
     config: &SourceConfig,
 ) -> Result<Box<dyn Source + Send>, Error> {
+    if scheme.eq_ignore_ascii_case("ros2") {
+        #[cfg(feature = "ros2")]
+        return Ok(Box::new(crate::ros2::open(address, config)?));
+        #[cfg(not(feature = "ros2"))]
+        return Err(Error::disabled("a ROS 2 topic", "ros2"));
+    }
     let device = Device::of_scheme(&scheme.to_lowercase()).ok_or_else(|| {
         Error::selection(format!(
-            "unknown kind of device `{scheme}`; there are velodyne, ouster, ld06, rplidar, hokuyo and sick"
+            "unknown kind of device `{scheme}`; there are velodyne, ouster, ld06, rplidar, hokuyo, sick and ros2"
         ))
     })?;
     Ok(Box::new(crate::live::open(device, address, config)?))

@@ -1,5 +1,6 @@
 //! One sweep of a scanner.
 
+use alloc::string::String;
 use alloc::vec::Vec;
 
 use nalgebra::{Isometry3, Point3, Vector3};
@@ -36,6 +37,10 @@ pub struct Scan {
     /// Set when the input stores its points in another frame than the sensor's, such as UTM:
     /// `input_from_sensor * point` gives back the stored coordinates.
     pub input_from_sensor: Option<Isometry3<f64>>,
+    /// The name of the sensor's frame in ROS; empty if it has none.
+    pub sensor_frame: String,
+    /// The name in ROS of the frame that `world_from_sensor` is given in; empty if it has none.
+    pub world_frame: String,
     /// Which of the source's scanners took the scan, counted from 0.
     pub scanner: usize,
     /// All beams lie in the sensor's x-y plane.
@@ -67,6 +72,8 @@ impl Scan {
             world_from_sensor: None,
             vehicle_from_sensor: None,
             input_from_sensor: None,
+            sensor_frame: String::new(),
+            world_frame: String::new(),
             scanner: 0,
             planar: false,
             partial: false,
@@ -131,7 +138,11 @@ impl Scan {
             buffer.clear();
             core::mem::take(buffer)
         }
+        self.sensor_frame.clear();
+        self.world_frame.clear();
         *self = Self {
+            sensor_frame: core::mem::take(&mut self.sensor_frame),
+            world_frame: core::mem::take(&mut self.world_frame),
             points: emptied(&mut self.points),
             time_offsets: emptied(&mut self.time_offsets),
             rings: emptied(&mut self.rings),

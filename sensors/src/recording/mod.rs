@@ -90,6 +90,7 @@ impl Recording {
             }
         }
         if let Some(poses) = &self.poses {
+            scan.world_frame.clear();
             let frame = self.reader.frame_number();
             let index = self.reader.position().unwrap_or(delivered as usize);
             poses.apply(scan, index, frame, self.reader.len_hint(), &mut self.log)?;

@@ -144,6 +144,16 @@ impl Localizer {
             Some(Err(_)) => log.warn("no pose", format_args!("scans such as the one at {time:.3} s have no pose: no transform is near their time")),
             None => {}
         }
+        // Points that were moved to a made-up origin are in no frame of tf.
+        if anchor != frame || scan.input_from_sensor.is_none() {
+            anchor.clone_into(&mut scan.sensor_frame);
+        }
+        let by_odometry = self.odometry.as_ref().map(|(_, edge)| edge.parent.as_str());
+        if let Some(world) = self.world_in_tf(anchor).or(by_odometry)
+            && scan.world_from_sensor.is_some()
+        {
+            world.clone_into(&mut scan.world_frame);
+        }
         if let Some((child, _)) = &self.odometry
             && scan.world_from_sensor.is_some()
             && !self.has_world_in_tf(sensor)

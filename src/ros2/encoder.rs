@@ -1,0 +1,177 @@
+//! From a step of the pipeline to its messages.
+
+use clearway_occgrid::{Grid, Occupancy};
+use clearway_sensors::Scan;
+use nalgebra::Isometry2;
+use serde::{Deserialize, Serialize};
+
+use super::frames::Frames;
+use super::markers::{Painter, eraser, open_stretch};
+use super::message::Kind;
+use super::types::{Header, OccupancyGrid, Path, Pose, PoseStamped, Time, Twist};
+use super::{Error, Message};
+use crate::Pipeline;
+use crate::pipeline::Step;
+
+const OWN_TOPICS: [&str; 6] = ["map", "risk", "tracks", "tentacles", "path", "status"];
+
+/// Settings of an [`Encoder`]. A name may leave out its leading slash.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct EncoderConfig {
+    /// What the names of the topics and of the two own frames start with. Default `/clearway`.
+    pub namespace: String,
+    /// The topic for velocity commands, such as `/cmd_vel`. Default `None`: there are none.
+    pub command_topic: Option<String>,
+    /// Whether commands are `TwistStamped` and not `Twist`. Default false.
+    pub stamped_commands: bool,
+}
+
+impl Default for EncoderConfig {
+    fn default() -> Self {
+        Self { namespace: "/clearway".into(), command_topic: None, stamped_commands: false }
+    }
+}
+
+/// Turns the steps of one pipeline into the messages that the [module](super) lists.
+#[derive(Clone, Debug)]
+pub struct Encoder {
+    config: EncoderConfig,
+    frames: Frames,
+}
+
+impl Encoder {
+    /// An encoder that has seen no step.
+    ///
+    /// # Errors
+    /// If a name breaks the rules of ROS, or the command topic is one of the other topics.
+    pub fn new(mut config: EncoderConfig) -> Result<Self, Error> {
+        config.namespace = absolute(&config.namespace)?;
+        config.command_topic = config.command_topic.as_deref().map(absolute).transpose()?;
+        let encoder = Self { frames: Frames::new(&config.namespace), config };
+        let is_taken = |name: &String| {
+            name == "/tf" || OWN_TOPICS.iter().any(|own| *name == encoder.topic(own))
+        };
+        match encoder.config.command_topic.clone().filter(is_taken) {
+            Some(name) => Err(Error::InvalidName { name, problem: "it carries other messages" }),
+            None => Ok(encoder),
+        }
+    }
+
+    /// The messages for the `step` that `pipeline` has just made of `scan`, stamped with its time.
+    /// The command comes first.
+    ///
+    /// # Errors
+    /// If the time is negative or past 2³¹ s, which a ROS stamp cannot hold.
+    pub fn step(
+        &mut self,
+        pipeline: &Pipeline,
+        scan: &Scan,
+        step: &Step,
+    ) -> Result<Vec<Message>, Error> {
+        let stamp = Time::new(step.time)?;
+        self.frames.update(pipeline, scan, step);
+        let painter = Painter::new(self.frames.header(stamp), self.frames.ground_z, pipeline);
+        let (mut twist, mut path) = (Twist::default(), Vec::new());
+        if let (None, Some(plan)) = (step.command.brake, pipeline.plan()) {
+            twist.linear[0] = step.command.speed;
+            twist.angular[2] = step.command.speed * step.command.curvature;
+            path = open_stretch(&plan.tentacles[plan.chosen]);
+        }
+        // Nav2 takes any value under 100 for free, so the map has three values and no shades.
+        let occupancy = pipeline.occupancy();
+        let map = self.grid(stamp, occupancy.probabilities(), |p| match occupancy.classify(p) {
+            Occupancy::Free => 0,
+            Occupancy::Occupied => 100,
+            _ => -1,
+        });
+        let risk = self.grid(stamp, pipeline.risk().risk_map(), |p| (100.0 * p + 0.5) as i8);
+        let transforms = self.frames.transforms(stamp, scan, step);
+
+        let mut messages = Vec::from_iter(self.command(stamp, twist));
+        messages.extend([
+            Message::new("/tf".into(), Kind::Transforms, stamp, &transforms),
+            self.message("status", Kind::Text, stamp, &step.command.to_string()),
+            self.path(stamp, &path),
+            self.message("tracks", Kind::Markers, stamp, &painter.tracks(pipeline)),
+            self.message("tentacles", Kind::Markers, stamp, &painter.tentacles(pipeline, step)),
+            self.message("map", Kind::Grid, stamp, &map),
+            self.message("risk", Kind::Grid, stamp, &risk),
+        ]);
+        Ok(messages)
+    }
+
+    /// The messages that stop the vehicle at `time`: a zero command, `status`, an empty path and no
+    /// tentacles. Send them whenever the sensor times out or a step fails, and at the end.
+    ///
+    /// A time that a ROS stamp cannot hold is sent as zero, since stopping must not fail.
+    pub fn stop(&self, time: f64, status: &str) -> Vec<Message> {
+        let stamp = Time::new(time).unwrap_or_default();
+        let mut messages = Vec::from_iter(self.command(stamp, Twist::default()));
+        messages.extend([
+            self.message("status", Kind::Text, stamp, &status),
+            self.path(stamp, &[]),
+            self.message(
+                "tentacles",
+                Kind::Markers,
+                stamp,
+                &vec![eraser(self.frames.header(stamp))],
+            ),
+        ]);
+        messages
+    }
+
+    fn command(&self, stamp: Time, twist: Twist) -> Option<Message> {
+        let topic = self.config.command_topic.clone()?;
+        let header = Header { stamp, frame_id: &self.frames.vehicle };
+        Some(match self.config.stamped_commands {
+            true => Message::new(topic, Kind::TwistStamped, stamp, &(header, twist)),
+            false => Message::new(topic, Kind::Twist, stamp, &twist),
+        })
+    }
+
+    fn path(&self, stamp: Time, poses: &[Isometry2<f64>]) -> Message {
+        let (header, z) = (self.frames.header(stamp), self.frames.ground_z);
+        let poses = poses.iter().map(|pose| PoseStamped { header, pose: Pose::level(pose, z) });
+        self.message("path", Kind::Path, stamp, &Path { header, poses: poses.collect() })
+    }
+
+    /// Both sides run row by row from the least x and y.
+    fn grid(&self, stamp: Time, grid: &Grid<f32>, value: impl Fn(f32) -> i8) -> OccupancyGrid<'_> {
+        let geometry = grid.geometry();
+        let corner = Isometry2::new(geometry.origin().coords, 0.0);
+        OccupancyGrid {
+            header: self.frames.header(stamp),
+            map_load_time: stamp,
+            resolution: geometry.resolution() as f32,
+            width: geometry.size().width as u32,
+            height: geometry.size().height as u32,
+            origin: Pose::level(&corner, self.frames.ground_z),
+            data: grid.as_slice().iter().map(|&cell| value(cell).cast_unsigned()).collect(),
+        }
+    }
+
+    fn message(&self, name: &str, kind: Kind, stamp: Time, fields: &impl Serialize) -> Message {
+        Message::new(self.topic(name), kind, stamp, fields)
+    }
+
+    fn topic(&self, name: &str) -> String {
+        format!("{}/{name}", self.config.namespace)
+    }
+}
+
+fn absolute(name: &str) -> Result<String, Error> {
+    let full = if name.starts_with('/') { name.to_owned() } else { format!("/{name}") };
+    let problem = if full.contains(|c: char| !c.is_ascii_alphanumeric() && c != '_' && c != '/') {
+        "only ASCII letters, digits, _ and / are allowed"
+    } else if full[1..]
+        .split('/')
+        .any(|part| part.bytes().next().is_none_or(|b| b.is_ascii_digit()))
+    {
+        "a part of it is empty or starts with a digit"
+    } else {
+        return Ok(full);
+    };
+    Err(Error::InvalidName { name: name.into(), problem })
+}
