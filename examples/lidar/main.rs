@@ -6,6 +6,7 @@ mod detections;
 mod frames;
 mod map;
 mod outputs;
+mod ros;
 mod run;
 mod summary;
 
@@ -24,8 +25,8 @@ const DEFAULT_PORT: &str = "8080";
 /// and map.yaml with map.pgm.
 #[derive(Parser)]
 struct Arguments {
-    /// A recording, a folder of scans, or a device such as velodyne://0.0.0.0:2368 [default: a
-    /// simulated street]
+    /// A recording, a folder of scans, or a device such as velodyne://0.0.0.0:2368 or
+    /// ros2://scan [default: a simulated street]
     source: Option<PathBuf>,
     /// Stop after this many scans
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
@@ -50,6 +51,8 @@ struct Arguments {
     out: PathBuf,
     #[command(flatten)]
     settings: common::Settings,
+    #[command(flatten)]
+    ros: ros::Flags,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -91,8 +94,10 @@ impl Arguments {
     }
 
     fn open(&self) -> Result<Box<dyn Source + Send>> {
+        let mut config = SourceConfig::default();
+        config.domain = self.ros.domain(self.source.as_deref())?;
         Ok(match &self.source {
-            Some(source) => sensors::open(source, &SourceConfig::default())?,
+            Some(source) => sensors::open(source, &config)?,
             None => Box::new(Street::new(0)),
         })
     }

@@ -9,6 +9,7 @@ use clearway::sensors::Scan;
 
 use crate::detections::Camera;
 use crate::outputs::Outputs;
+use crate::ros::Ros;
 use crate::{Arguments, common};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
@@ -18,6 +19,7 @@ const FIRST_SCAN_PATIENCE: Duration = Duration::from_secs(10);
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
+    arguments.ros.check(arguments.source.as_deref())?;
     let mut source = arguments.open()?;
     let mut scan = Scan::new();
     ctrlc::set_handler(|| {
@@ -26,9 +28,11 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
             std::process::exit(130);
         }
     })?;
+    let mut ros = None;
     if !arguments.settings.print_config {
         // Bad settings are refused before waiting for a sensor.
         arguments.config(&scan)?;
+        ros = Ros::new(&arguments.ros, arguments.source.as_deref())?;
     }
 
     let waiting = Instant::now();
@@ -39,7 +43,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
             Err(error) if !error.is_timeout() || INTERRUPTED.load(Relaxed) => bail!(error),
             Err(error) if waiting.elapsed() > FIRST_SCAN_PATIENCE => {
                 let seconds = FIRST_SCAN_PATIENCE.as_secs();
-                return Err(error).context(format!("nothing was heard in {seconds} s"));
+                let mut facts = vec![format!("nothing was heard in {seconds} s")];
+                facts.extend(source.take_warnings());
+                return Err(error).context(facts.join("; "));
             }
             Err(_) => {}
         }
@@ -52,7 +58,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let limit = arguments.frames.unwrap_or(u64::MAX);
     let progress = common::progress(source.len_hint().map(|count| count.min(limit)), "scans");
     let warn = |warning: &str| progress.suspend(|| eprintln!("warning: {warning}"));
-    let paced = arguments.serve.is_some() && !source.is_live();
+    let paced = (arguments.serve.is_some() || arguments.ros.publish) && !source.is_live();
     let mut each_scan = || -> Result<()> {
         for count in 1.. {
             let began = Instant::now();
@@ -62,6 +68,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
             }
             let step = pipeline.step_with(&scan, context);
             let step = step.with_context(|| format!("scan {}", count - 1))?;
+            ros.iter_mut().try_for_each(|ros| ros.step(&pipeline, &scan, &step))?;
             outputs.step(&pipeline, &scan, &step, camera.as_ref().map(Camera::matches))?;
             progress.set_message(step.command.to_string());
             progress.inc(1);
@@ -75,10 +82,13 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
                     Ok(true) => read = true,
                     Ok(false) => return Ok(()),
                     Err(error) if error.is_timeout() => {
+                        let elapsed = began.elapsed().as_secs_f64();
+                        let order = pipeline.stale_input().to_string();
+                        ros.iter_mut().try_for_each(|ros| ros.stop(step.time + elapsed, &order))?;
                         if !std::mem::replace(&mut silent, true) {
-                            warn(&format!("{error}; {}", pipeline.stale_input()));
+                            warn(&format!("{error}; {order}"));
                         }
-                        outputs.silence(&pipeline, &step, began.elapsed().as_secs_f64())?;
+                        outputs.silence(&pipeline, &step, elapsed)?;
                     }
                     Err(error) => return Err(error.into()),
                 }
@@ -92,12 +102,14 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     };
     let outcome = each_scan();
 
-    // Whatever ended the run, the motor stops and what was seen is kept.
+    // Whatever ended the run, the vehicle and the motor stop, and what was seen is kept.
+    let parked = ros.map_or(Ok(()), Ros::finish);
     let stopped = source.stop();
     outputs.warnings(&mut *source).iter().for_each(|warning| warn(warning));
     progress.finish_and_clear();
     let _still_serving = outputs.finish(&*source)?;
     outcome?;
+    parked?;
     stopped?;
     camera.map_or(Ok(()), Camera::finish)?;
     if arguments.serve.is_some() && !INTERRUPTED.load(Relaxed) {

@@ -1,0 +1,184 @@
+//! The run as ROS 2 messages: published, recorded, or both.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use clearway::Pipeline;
+use clearway::pipeline::Step;
+#[cfg(feature = "mcap")]
+use clearway::ros2::{Encoder, EncoderConfig, Message, Recorder};
+#[cfg(feature = "ros2")]
+use clearway::ros2::{Publisher, PublisherConfig};
+use clearway::sensors::Scan;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "ROS 2")]
+pub(crate) struct Flags {
+    /// Write the maps, markers and path as ROS 2 messages, for Foxglove and ros2 bag
+    #[arg(long, value_name = "FILE.mcap")]
+    record: Option<PathBuf>,
+    /// Publish them in ROS_DOMAIN_ID, as a ros2:// source does unasked. A recording plays at its
+    /// own pace
+    #[arg(long)]
+    pub(crate) publish: bool,
+    /// Publish nothing, even for a ros2:// source
+    #[arg(long, conflicts_with = "publish")]
+    no_publish: bool,
+    /// Add a Twist on this topic, such as /cmd_vel. A robot that listens to it WILL DRIVE
+    #[arg(long, value_name = "TOPIC")]
+    cmd_vel: Option<String>,
+    /// Make that a TwistStamped
+    #[arg(long, requires = "cmd_vel")]
+    stamped: bool,
+    /// What the other topics start with
+    #[arg(long, value_name = "NAME", default_value = "/clearway")]
+    namespace: String,
+}
+
+impl Flags {
+    fn publishes(&self, source: Option<&Path>) -> bool {
+        self.publish || (ros_address(source).is_some() && !self.no_publish)
+    }
+
+    /// Refuses what cannot be done, before any sensor is opened.
+    pub(crate) fn check(&self, source: Option<&Path>) -> Result<()> {
+        let needs = |flag, feature| {
+            format!("{flag} needs the Cargo feature `{feature}`: add --features {feature}")
+        };
+        ensure!(cfg!(feature = "mcap") || self.record.is_none(), needs("--record", "mcap"));
+        ensure!(cfg!(feature = "ros2") || !self.publish, needs("--publish", "ros2"));
+        if self.cmd_vel.is_none() {
+            return Ok(());
+        } else if !self.publishes(source) {
+            ensure!(cfg!(feature = "ros2") || self.record.is_some(), needs("--cmd-vel", "ros2"));
+            ensure!(self.record.is_some(), "--cmd-vel needs --publish or --record");
+            return Ok(());
+        }
+        let is_live = source.is_some_and(|path| path.to_string_lossy().contains("://"));
+        ensure!(is_live, "--cmd-vel with --publish needs a live sensor: a replay must not drive");
+        for (name, local) in [
+            ("ROS_LOCALHOST_ONLY", "1"),
+            ("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST"),
+            ("ROS_AUTOMATIC_DISCOVERY_RANGE", "OFF"),
+        ] {
+            if std::env::var(name).is_ok_and(|value| value == local) {
+                bail!("{name} is {local}, but commands would reach the whole network; unset it");
+            }
+        }
+        Ok(())
+    }
+
+    /// The `?domain=` of a ros2:// source, or else ROS_DOMAIN_ID, or else 0.
+    pub(crate) fn domain(&self, source: Option<&Path>) -> Result<u16> {
+        let query = ros_address(source).and_then(|address| address.rsplit_once('?'));
+        let settings = query.into_iter().flat_map(|(_, query)| query.rsplit('&'));
+        let stated = settings.filter_map(|setting| setting.strip_prefix("domain=")).next();
+        let (name, text) = match stated {
+            Some(text) => ("domain", text.into()),
+            None if !self.publish && ros_address(source).is_none() => return Ok(0),
+            None => ("ROS_DOMAIN_ID", std::env::var("ROS_DOMAIN_ID").unwrap_or_default()),
+        };
+        if text.is_empty() {
+            return Ok(0);
+        }
+        text.trim().parse().ok().with_context(|| format!("{name} must be 0 to 232, not {text:?}"))
+    }
+}
+
+fn ros_address(source: Option<&Path>) -> Option<&str> {
+    let (scheme, address) = source?.to_str()?.split_once("://")?;
+    scheme.eq_ignore_ascii_case("ros2").then_some(address)
+}
+
+#[cfg(feature = "mcap")]
+pub(crate) struct Ros {
+    encoder: Encoder,
+    #[cfg(feature = "ros2")]
+    publisher: Option<Publisher>,
+    recorder: Option<Recorder>,
+    /// Of the last messages.
+    time: Option<f64>,
+}
+
+#[cfg(feature = "mcap")]
+impl Ros {
+    /// `None` if the messages have nowhere to go.
+    pub(crate) fn new(flags: &Flags, source: Option<&Path>) -> Result<Option<Self>> {
+        let mut config = EncoderConfig::default();
+        config.namespace.clone_from(&flags.namespace);
+        config.command_topic.clone_from(&flags.cmd_vel);
+        config.stamped_commands = flags.stamped;
+        let encoder = Encoder::new(config)?;
+        if let Some(path) = &flags.record {
+            let file = std::fs::canonicalize(path).ok();
+            let spec = source.map(Path::to_string_lossy).unwrap_or_default();
+            let read = std::fs::canonicalize(spec.rsplit_once('?').map_or(&*spec, |parts| parts.0));
+            ensure!(file.is_none() || file != read.ok(), "--record would replace the source");
+            path.parent().map_or(Ok(()), crate::common::create_folder)?;
+        }
+        let recorder = flags.record.as_ref().map(Recorder::create).transpose()?;
+        #[cfg(feature = "ros2")]
+        let publisher = match flags.publishes(source) {
+            true => {
+                let mut config = PublisherConfig::default();
+                config.domain = flags.domain(source)?;
+                Some(Publisher::new(config)?)
+            }
+            false => None,
+        };
+        Ok((recorder.is_some() || flags.publishes(source)).then_some(Self {
+            encoder,
+            #[cfg(feature = "ros2")]
+            publisher,
+            recorder,
+            time: None,
+        }))
+    }
+
+    pub(crate) fn step(&mut self, pipeline: &Pipeline, scan: &Scan, step: &Step) -> Result<()> {
+        let messages = self.encoder.step(pipeline, scan, step)?;
+        self.send(step.time, &messages)
+    }
+
+    pub(crate) fn stop(&mut self, time: f64, status: &str) -> Result<()> {
+        self.send(time, &self.encoder.stop(time, status))
+    }
+
+    /// Stops the vehicle, and keeps the recording even if that fails.
+    pub(crate) fn finish(mut self) -> Result<()> {
+        let Some(time) = self.time else { return Ok(()) };
+        let stopped = self.stop(time, "brake: the run has ended");
+        self.recorder.take().map_or(Ok(()), Recorder::finish)?;
+        stopped
+    }
+
+    fn send(&mut self, time: f64, messages: &[Message]) -> Result<()> {
+        self.time = Some(time);
+        #[cfg(feature = "ros2")]
+        self.publisher.iter_mut().try_for_each(|publisher| publisher.publish(messages))?;
+        Ok(self.recorder.iter_mut().try_for_each(|recorder| recorder.write(messages))?)
+    }
+}
+
+/// Without the feature there is never one.
+#[cfg(not(feature = "mcap"))]
+pub(crate) enum Ros {}
+
+#[cfg(not(feature = "mcap"))]
+impl Ros {
+    pub(crate) fn new(_: &Flags, _: Option<&Path>) -> Result<Option<Self>> {
+        Ok(None)
+    }
+
+    pub(crate) fn step(&mut self, _: &Pipeline, _: &Scan, _: &Step) -> Result<()> {
+        match *self {}
+    }
+
+    pub(crate) fn stop(&mut self, _: f64, _: &str) -> Result<()> {
+        match *self {}
+    }
+
+    pub(crate) fn finish(self) -> Result<()> {
+        match self {}
+    }
+}
