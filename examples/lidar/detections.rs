@@ -83,7 +83,7 @@ impl Args {
         let is_yaml =
             |end: &std::ffi::OsStr| ["yaml", "yml"].iter().any(|e| end.eq_ignore_ascii_case(e));
         let camera = if path.extension().is_some_and(is_yaml) {
-            self.ros_camera(&path)
+            self.ros_camera(&common::read_text(&path)?)
         } else {
             ensure!(self.camera_pose.is_none(), "a KITTI calibration needs no --camera-pose");
             kitti_camera(&KittiCalibration::read(&path)?, scan.as_deref())
@@ -91,8 +91,8 @@ impl Args {
         camera.with_context(|| path.display().to_string())
     }
 
-    fn ros_camera(&self, path: &Path) -> Result<MountedCamera> {
-        let camera = PinholeCamera::from_ros_yaml(&common::read_text(path)?)?;
+    fn ros_camera(&self, yaml: &str) -> Result<MountedCamera> {
+        let camera = PinholeCamera::from_ros_yaml(yaml)?;
         let Some(&[x, y, z, roll, pitch, yaw]) = self.camera_pose.as_deref() else {
             bail!("a ROS file does not place the camera: add --camera-pose X,Y,Z,ROLL,PITCH,YAW");
         };

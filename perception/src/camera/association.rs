@@ -6,7 +6,10 @@ use nalgebra::{Point2, Point3};
 
 use super::error::{Error, require};
 use super::{Detection, ImageBox, Projection};
-use crate::{Label, Segmentation};
+use crate::{Class, Label, Obstacle, Segmentation};
+
+/// An obstacle can be a piece of a detected object if this share of its box is in the detection.
+const MIN_PIECE_SHARE: f64 = 0.8;
 
 /// Settings of an [`Associator`].
 #[derive(Clone, Debug, PartialEq)]
@@ -35,6 +38,19 @@ struct Outline {
 }
 
 impl Outline {
+    fn enclosing(&self, other: &Self) -> Self {
+        Self {
+            seen: self.seen.enclosing(&other.seen),
+            standing: self.standing.enclosing(&other.standing),
+        }
+    }
+
+    fn is_within(&self, bounds: &ImageBox) -> bool {
+        // Widened by a pixel, since one ring of points has no area.
+        let seen = ImageBox { min: self.seen.min, max: self.seen.max.map(|edge| edge + 1.0) };
+        seen.intersection(bounds).area() >= MIN_PIECE_SHARE * seen.area()
+    }
+
     fn iou(&self, bounds: &ImageBox, is_planar: bool) -> f64 {
         if is_planar {
             let mut stretched = self.seen;
@@ -52,6 +68,10 @@ impl Outline {
 /// tried extended down to the ground, and the better overlap counts. A 2D scan has no height, so
 /// only widths are compared, in the detections that it cuts through. Pairs are taken from the
 /// highest overlap down, where the paper lets one detection name several obstacles.
+///
+/// A distant or half-hidden object falls into pieces, none of which fills its detection. So for each
+/// detection that is left, the free obstacles inside it that are close enough to be one object of
+/// its class are tried together, and the largest of them is matched.
 ///
 /// One frame can be wrong: pass each class to the tracker as a vote. The buffers are kept, so a
 /// scan no busier than an earlier one allocates nothing.
@@ -96,31 +116,27 @@ impl Associator {
         )?;
         self.outline(points, segmentation, camera);
 
-        let image = ImageBox::whole(camera.size());
-        self.pairs.clear();
-        for (index, detection) in detections.iter().enumerate() {
-            if detection.score >= self.config.min_score && detection.bounds.area() > 0.0 {
-                let bounds = detection.bounds.intersection(&image);
-                let pairs = self.outlines.iter().enumerate().filter_map(|(obstacle, outline)| {
-                    Some((
-                        outline.as_ref()?.iou(&bounds, segmentation.is_planar()),
-                        obstacle,
-                        index,
-                    ))
-                });
-                self.pairs.extend(pairs.filter(|pair| pair.0 >= self.config.min_iou));
-            }
-        }
-        self.pairs.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then((a.1, a.2).cmp(&(b.1, b.2))));
-
         self.is_taken.clear();
         self.is_taken.resize(detections.len(), false);
         self.matches.clear();
         self.matches.resize(self.outlines.len(), None);
-        for &(_, obstacle, detection) in &self.pairs {
-            if self.matches[obstacle].is_none() && !self.is_taken[detection] {
-                (self.matches[obstacle], self.is_taken[detection]) = (Some(detection), true);
+
+        let image = ImageBox::whole(camera.size());
+        for joins_pieces in [false, true] {
+            for (index, detection) in detections.iter().enumerate() {
+                let is_usable =
+                    detection.score >= self.config.min_score && detection.bounds.area() > 0.0;
+                if is_usable && !self.is_taken[index] {
+                    let reach = joins_pieces.then(|| longest(detection.class));
+                    self.propose(
+                        segmentation,
+                        index,
+                        &detection.bounds.intersection(&image),
+                        reach,
+                    );
+                }
             }
+            self.take_best_pairs();
         }
         Ok(&self.matches)
     }
@@ -133,6 +149,39 @@ impl Associator {
     /// The settings.
     pub fn config(&self) -> &AssociationConfig {
         &self.config
+    }
+
+    /// Lists the free obstacles that fit a detection: alone, or with the pieces within `reach`.
+    fn propose(
+        &mut self,
+        segmentation: &Segmentation,
+        detection: usize,
+        bounds: &ImageBox,
+        reach: Option<f64>,
+    ) {
+        let free = (self.outlines.iter().zip(segmentation.obstacles()).enumerate())
+            .filter(|&(index, _)| self.matches[index].is_none())
+            .filter_map(|(index, (outline, obstacle))| Some((index, outline.as_ref()?, obstacle)))
+            .filter(|(_, outline, _)| reach.is_none() || outline.is_within(bounds));
+        for (index, &outline, obstacle) in free.clone() {
+            let whole = reach.map_or(outline, |reach| {
+                (free.clone().filter(|(_, _, other)| is_piece_of(other, obstacle, reach)))
+                    .fold(outline, |whole, (_, piece, _)| whole.enclosing(piece))
+            });
+            let iou = whole.iou(bounds, segmentation.is_planar());
+            if iou >= self.config.min_iou {
+                self.pairs.push((iou, index, detection));
+            }
+        }
+    }
+
+    fn take_best_pairs(&mut self) {
+        self.pairs.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then((a.1, a.2).cmp(&(b.1, b.2))));
+        for (_, obstacle, detection) in self.pairs.drain(..) {
+            if self.matches[obstacle].is_none() && !self.is_taken[detection] {
+                (self.matches[obstacle], self.is_taken[detection]) = (Some(detection), true);
+            }
+        }
     }
 
     fn outline(
@@ -151,9 +200,23 @@ impl Associator {
             let Some(seen) = camera.project(&point).map(dot) else { continue };
             point.z -= f64::from(height);
             let standing = camera.project(&point).map_or(seen, |foot| seen.enclosing(&dot(foot)));
-            let outline = self.outlines[index as usize].get_or_insert(Outline { seen, standing });
-            outline.seen = outline.seen.enclosing(&seen);
-            outline.standing = outline.standing.enclosing(&standing);
+            let (outline, known) = (Outline { seen, standing }, &mut self.outlines[index as usize]);
+            *known = Some(known.map_or(outline, |known| known.enclosing(&outline)));
         }
+    }
+}
+
+fn is_piece_of(piece: &Obstacle, main: &Obstacle, reach: f64) -> bool {
+    piece.point_count <= main.point_count
+        && (piece.footprint.center - main.footprint.center).norm() <= reach
+}
+
+/// How far apart two pieces of one road user can be, m.
+fn longest(class: Class) -> f64 {
+    match class {
+        Class::Truck => 10.0,
+        Class::Car => 4.5,
+        Class::Cyclist => 2.0,
+        Class::Pedestrian | Class::Unknown => 1.0,
     }
 }

@@ -48,6 +48,8 @@ mod pinhole;
 mod stereo;
 mod synchronizer;
 mod text;
+#[cfg(feature = "onnx")]
+mod yolo;
 
 pub use self::image::{Image, ImageSize};
 pub use association::{AssociationConfig, Associator};
@@ -66,3 +68,5 @@ pub use stereo::{
     StereoRig, Surface,
 };
 pub use synchronizer::{Synchronizer, SynchronizerConfig};
+#[cfg(feature = "onnx")]
+pub use yolo::{YoloConfig, YoloModel};

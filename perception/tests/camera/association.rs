@@ -59,6 +59,15 @@ fn a_weak_overlap_or_score_is_no_match() {
 }
 
 #[test]
+fn pieces_that_are_near_enough_for_their_class_are_matched_together() {
+    // Each board fills a third of the box, and the two are 2 m apart.
+    let points = boards(&[[10.0, 1.0], [10.0, -1.0]]);
+    let bounds = ImageBox::new(245.0, 225.0, 395.0, 315.0);
+    assert_eq!(matches(&points, &[Detection::new(bounds, Class::Car)]), [(10.0, 0)]);
+    assert_eq!(matches(&points, &[Detection::new(bounds, Class::Pedestrian)]), []);
+}
+
+#[test]
 fn a_2d_scan_is_matched_by_width_where_it_cuts_the_box() {
     let points: Vec<_> =
         (-10..=10_i8).map(|i| Point3::new(10.0, f32::from(i) * 0.05, 0.0)).collect();

@@ -6,6 +6,8 @@ mod association;
 mod calibration;
 mod common;
 mod detections;
+#[cfg(feature = "onnx")]
+mod onnx;
 #[cfg(feature = "panorama")]
 mod panorama;
 #[cfg(feature = "stereo")]

@@ -61,6 +61,19 @@ fn blank_unrelated_and_swapped_images_give_next_to_nothing() {
 }
 
 #[test]
+fn glare_is_not_measured() {
+    let [left, right] = [0, 9].map(|shift| {
+        Image::from_fn(size(120, 40), |x, y| match x + shift {
+            50..80 => 255,
+            x => texture(x as f64, y as f64),
+        })
+    });
+    let mut matcher = matcher(32);
+    let map = matcher.compute(&left, &right).unwrap();
+    assert_eq!((map.measured(65, 20), map.get(65, 20).map(f32::round)), (None, Some(9.0)));
+}
+
+#[test]
 fn the_histograms_count_each_column_and_row() {
     let values = [[Some(1.5), Some(2.0), None], [Some(1.0), Some(f32::NAN), Some(2.9)]];
     let map = DisparityMap::from_fn(size(3, 2), |x, y| values[y][x]);

@@ -113,3 +113,20 @@ pub(super) fn fill_gaps(map: &mut Image<u16>) {
         }
     }
 }
+
+/// Where the image is burnt out, as in a bright sky, a disparity can only have come from afar along
+/// the paths. It is kept as inferred, or dropped.
+pub(super) fn doubt_glare(map: &mut Image<u16>, image: &Image<u8>, keep: bool) {
+    const WINDOW: usize = 5;
+    let width = map.size().width();
+    for (y, row) in map.as_mut_slice().chunks_exact_mut(width).enumerate() {
+        let mut white = 0;
+        for (x, &gray) in image.row(y).iter().enumerate() {
+            white = if gray == u8::MAX { white + 1 } else { 0 };
+            if white >= WINDOW {
+                let value = &mut row[x - WINDOW / 2];
+                *value = if keep { *value | INFERRED } else { 0 };
+            }
+        }
+    }
+}

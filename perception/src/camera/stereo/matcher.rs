@@ -29,7 +29,7 @@ pub struct StereoConfig {
     pub uniqueness: f64,
     /// Patches of fewer pixels that stand apart in depth are dropped as noise. Default 100.
     pub min_region_size: usize,
-    /// Whether occlusions and other short gaps take the disparity of the background beside them.
+    /// Whether occlusions, other short gaps and burnt-out white take the disparity beside them.
     /// [`DisparityMap::measured`] leaves them out either way. Default true.
     pub fill_gaps: bool,
 }
@@ -119,6 +119,7 @@ impl StereoMatcher {
         if self.config.fill_gaps {
             cleanup::fill_gaps(map);
         }
+        cleanup::doubt_glare(map, left, self.config.fill_gaps);
         Ok(&self.map)
     }
 
