@@ -15,7 +15,7 @@ pub(crate) fn survey(
 ) {
     let curve = tentacle.curve();
     let edge = situation.road.and_then(|_| road_edge.sweep(curve, f64::INFINITY).distance);
-    let contact = cells.sweep(curve, edge.unwrap_or(f64::INFINITY));
+    let contact = cells.sweep(curve, edge.unwrap_or(f64::INFINITY) + config.speed.standoff);
     let solid = [edge, contact.distance].into_iter().flatten().reduce(f64::min);
     let map = situation.grid.geometry();
     let sight = look_along(curve, solid.unwrap_or(f64::INFINITY), grid, &map, config);
@@ -23,8 +23,9 @@ pub(crate) fn survey(
     let unknown = sight.unknown_at.filter(|_| config.grid.unknown == Policy::Block);
     let off_map = sight.off_map_at.filter(|_| config.grid.off_map == Policy::Block);
     tentacle.blocked_at = [solid, unknown, off_map].into_iter().flatten().reduce(f64::min);
-    tentacle.standoff =
-        if contact.distance == tentacle.blocked_at { config.speed.standoff } else { 0.0 };
+    // The standoff holds even if the road's edge comes first, or the vehicle would nose up to it.
+    let beyond = contact.distance.zip(tentacle.blocked_at).map(|(cell, first)| cell - first);
+    tentacle.standoff = beyond.map_or(0.0, |beyond| config.speed.standoff - beyond);
     (tentacle.unknown_at, tentacle.off_map_at) = (sight.unknown_at, sight.off_map_at);
 
     let needed =

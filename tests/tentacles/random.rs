@@ -2,6 +2,7 @@
 
 use clearway::nalgebra::{Isometry2, Point2};
 use clearway::sim::{Body, Scene};
+use rayon::prelude::*;
 
 use crate::record::{Record, record};
 
@@ -43,23 +44,32 @@ fn was_avoidable(record: &Record, id: &str, contact_time: f64) -> bool {
 #[ignore = "slow"]
 fn no_avoidable_collision_and_nine_in_ten_finish() {
     let count = std::env::var("CLEARWAY_SCENES").map_or(20, |count| count.parse().unwrap());
-    let (mut finished, mut contacts, mut avoidable, mut off_road) = (0, 0, Vec::new(), Vec::new());
-    for seed in 0..count {
+    let judge = |seed| {
         let scene = Scene::random(seed);
         let record = record(&scene, scene.config().clone(), seed);
-        let outcome = &record.outcome;
-        finished += u64::from(outcome.goal_reached_at.is_some() && outcome.contact.is_none());
-        off_road.extend(outcome.left_road_at.map(|_| seed));
-        if let Some(contact) = &outcome.contact {
-            println!("scene {seed}: {contact:?}");
-            contacts += 1;
-            avoidable.extend(was_avoidable(&record, &contact.id, contact.time).then_some(seed));
+        let contact = record.outcome.contact.as_ref();
+        let avoidable =
+            contact.is_some_and(|contact| was_avoidable(&record, &contact.id, contact.time));
+        if let Some(contact) = contact {
+            let speed = record.moments[(10.0 * contact.time) as usize].ego.speed;
+            let length = record.moments[0].actors[&contact.id].length;
+            println!(
+                "scene {seed}: {contact:.1?}, {length:.1} m long, at {speed:.1} m/s; avoidable: {avoidable}"
+            );
         }
-    }
+        (record.outcome, avoidable)
+    };
+    let runs: Vec<_> = (0..count).into_par_iter().map(judge).collect();
+    let finished = runs
+        .iter()
+        .filter(|(run, _)| run.goal_reached_at.is_some() && run.contact.is_none())
+        .count();
+    let avoidable = runs.iter().filter(|(_, avoidable)| *avoidable).count();
+    let off_road = runs.iter().filter(|(run, _)| run.left_road_at.is_some()).count();
     println!(
-        "{count} scenes: {finished} finished, {contacts} contacts, avoidable in {avoidable:?}, off the road in {off_road:?}"
+        "{count} scenes: {finished} finished, {avoidable} avoidable contacts, {off_road} left the road"
     );
-    assert!(avoidable.is_empty() && off_road.is_empty() && 10 * finished >= 9 * count);
+    assert!(avoidable == 0 && off_road == 0 && 10 * finished >= 9 * runs.len());
 }
 
 #[test]
