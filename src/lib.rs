@@ -1,4 +1,55 @@
-//! Obstacle avoidance under uncertainty.
+//! Obstacle avoidance under uncertainty: LiDAR in; a map, tracks, risk and a steering command out.
+//!
+//! ```no_run
+//! use clearway::sensors::{self, Scan, SourceConfig};
+//! use clearway::{Pipeline, PipelineConfig};
+//!
+//! let mut source = sensors::open("velodyne://0.0.0.0:2368", &SourceConfig::default())?;
+//! let mut pipeline = Pipeline::new(PipelineConfig::default())?;
+//! let mut scan = Scan::new();
+//! loop {
+//!     let command = match source.read(&mut scan) {
+//!         Ok(true) => pipeline.step(&scan)?.command,
+//!         Ok(false) => break,
+//!         Err(error) if error.is_timeout() => pipeline.stale_input(),
+//!         Err(error) => return Err(error.into()),
+//!     };
+//!     println!("{command}");
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Units are SI and radians, with x forward, y left and z up. Nothing here is safety-certified.
+//!
+//! # Index by task
+//!
+//! Each re-exported module is also a package of its own, named `clearway-<module>`.
+//!
+//! | to | use |
+//! |---|---|
+//! | go from scans to commands | [`Pipeline`] |
+//! | read a LiDAR or a recording | [`sensors`] |
+//! | find ground, obstacles or your own motion; use cameras | [`perception`] |
+//! | build a 2D or 3D occupancy map | [`occgrid`] |
+//! | fuse evidence that may conflict | [`evidential`] |
+//! | filter a state, or track many objects | [`tracking`] |
+//! | predict objects and rate the risk of a path | [`riskmap`] |
+//! | steer a ground vehicle | [`tentacles`] |
+//! | steer an aircraft | [`reachset`] |
+//! | try it all without a sensor | [`sim`] |
+//! | replay a run in a browser, or watch it live | [`report`] |
+//! | keep settings in a file | [`settings`] |
+//!
+//! # Features
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `kitti`, `carmen`, `pcd`, `ply`, `xyz` | those files; on by default |
+//! | `velodyne`, `ouster`, `ld06`, `rplidar`, `hokuyo`, `sick` | those devices, live and from captures |
+//! | `rosbag1`, `rosbag2`, `mcap` | ROS recordings; `mcap` also records a run |
+//! | `ros2` | live ROS 2 topics, in and out, with no ROS installed |
+//! | `adsb` | air traffic as intruders |
+//! | `camera`, `stereo`, `panorama`, `onnx` | cameras, and classes from a detector |
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
@@ -24,3 +75,7 @@ pub use clearway_sensors as sensors;
 pub use clearway_tentacles as tentacles;
 pub use clearway_tracking as tracking;
 pub use nalgebra;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -61,6 +61,7 @@ pub use cluster::{ClusterConfig, Clusterer, Clusters};
 pub use detect::{Class, Detector, DetectorConfig, Edges, Label, Obstacle, Segmentation};
 pub use error::Error;
 pub use ground::{Ground, GroundConfig, GroundMethod, GroundSegmenter};
+pub use nalgebra;
 pub use odometry::{Fit, Odometry, OdometryConfig, Registration};
 pub use shape::OrientedBox;
 

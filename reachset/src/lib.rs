@@ -69,6 +69,7 @@ pub use intruder::Intruder;
 pub use lidar::{Lidar, Scan};
 pub use map::MapObstacle;
 pub use mission::{Mission, Waypoint};
+pub use nalgebra;
 pub use planner::{Decision, Plan, Planner, PlannerConfig, Replan};
 pub use rating::{CellRating, RatingConfig, Timing};
 pub use set::{ReachSet, Reduction, Trajectory};

@@ -88,6 +88,7 @@ mod source;
 mod stream;
 
 pub use error::Error;
+pub use nalgebra;
 pub use scan::{Return, Scan};
 pub use source::{Counters, Decoder, Source};
 

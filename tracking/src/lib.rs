@@ -76,6 +76,7 @@ pub use estimate::Estimate;
 pub use filter::*;
 pub use innovation::Innovation;
 pub use model::*;
+pub use nalgebra;
 pub use real::{Real, wrap_angle};
 #[cfg(feature = "alloc")]
 pub use tracker::{Class, Detection, Edges, Track, TrackStatus, Tracker, TrackerConfig};
