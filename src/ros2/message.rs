@@ -26,7 +26,7 @@ pub(super) enum Kind {
 #[derive(Clone, PartialEq)]
 pub struct Message {
     topic: String,
-    pub(super) kind: Kind,
+    kind: Kind,
     pub(super) stamp: Time,
     data: Vec<u8>,
 }

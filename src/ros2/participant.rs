@@ -13,7 +13,7 @@ use rustdds::{
     RepresentationIdentifier, StatusEvented, Timestamp, TopicKind,
 };
 
-use super::message::{ENCAPSULATION, Kind};
+use super::message::ENCAPSULATION;
 use super::{Error, Message};
 
 type Writer = DataWriter<Bytes, Encoded>;
@@ -75,13 +75,10 @@ impl Participant {
     fn create_writer(&self, message: &Message) -> Result<Writer, Error> {
         // A subscriber that has crashed counts as behind until its lease runs out.
         let backlog = if message.is_command() { 8192 } else { 256 };
-        let durability = match message.kind {
-            Kind::Grid => Durability::TransientLocal,
-            _ => Durability::Volatile,
-        };
         let qos = QosPolicies::builder()
             .reliable(rustdds::Duration::ZERO)
-            .durability(durability)
+            // Transient-local would hand a latecomer the whole backlog, and not just the newest.
+            .durability(Durability::Volatile)
             .history(History::KeepLast { depth: 1 })
             .resource_limits(ResourceLimits {
                 max_samples: backlog,

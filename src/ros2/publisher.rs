@@ -27,9 +27,9 @@ pub struct PublisherConfig {
 
 /// Publishes messages to every machine of a ROS 2 domain. It never waits for a subscriber.
 ///
-/// All topics are reliable and the grids are transient-local too, so that any usual subscriber
-/// matches. A topic appears with its first message. If commands were sent, dropping the publisher
-/// sends a zero one, and waits up to a second for it to arrive.
+/// All topics are reliable and volatile, as is the default in ROS. A topic appears with its first
+/// message. Dropping the publisher sends a zero command, if any command was sent, and waits up to a
+/// second for the last messages to arrive.
 pub struct Publisher {
     domain: u16,
     participant: Participant,

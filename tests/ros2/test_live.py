@@ -92,8 +92,10 @@ def test_the_room_comes_back_as_a_map_in_the_robots_frame(bench, scan_type, pose
     assert path.header.frame_id == "odom"
     assert (start.x, start.y) == pytest.approx(robot.pose(now - bench.epoch)[:2], abs=1e-3)
     assert start.z == pytest.approx(0, abs=0.03)
-    maps = bench.reader("/clearway/map", "nav_msgs/OccupancyGrid", dds.LATCHED)
-    grid = wait(maps, lambda grid: seconds(grid.header) > now + 0.5)
+    time.sleep(2)
+    maps = bench.reader("/clearway/map", "nav_msgs/OccupancyGrid")
+    grid = wait(maps)
+    assert seconds(grid.header) > now + 1, "a latecomer was handed an old map"
     assert grid.header.frame_id == "odom"
     assert_on_the_walls(cells(grid, 100))
     risk = wait(bench.reader("/clearway/risk", "nav_msgs/OccupancyGrid"))
