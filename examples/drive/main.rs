@@ -6,6 +6,8 @@ mod picture;
 mod summary;
 mod trajectory;
 
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -89,11 +91,22 @@ fn open(path: &Path, seed: u64) -> Result<Scene> {
         let known: Vec<_> = Scene::built_in_names().chain(["random"]).collect();
         bail!("{} is neither a file nor a built-in scene ({})", path.display(), known.join(", "));
     }
-    let text = common::read_text(path)?;
+    let text = common::read_text(path).or_else(|error| xml_in_a_code_page(path).ok_or(error))?;
     let is_xml = text.trim_start().starts_with('<')
         || path.extension().is_some_and(|end| end.eq_ignore_ascii_case("xml"));
     let scene = if is_xml { Scene::from_commonroad(&text) } else { Scene::from_toml(&text) };
     scene.with_context(|| path.display().to_string())
+}
+
+/// XML that declares a legacy encoding. All that a scenario means is in ASCII, so losing the other
+/// letters, such as those of its authors' names, changes nothing.
+fn xml_in_a_code_page(path: &Path) -> Option<String> {
+    let mut bytes = Vec::new();
+    // One byte past the limit on a scene, so that a longer file is refused rather than cut.
+    File::open(path).ok()?.take((64 << 20) + 1).read_to_end(&mut bytes).ok()?;
+    let text = String::from_utf8_lossy(&bytes);
+    let declaration = text.strip_prefix("<?xml")?.split_once("?>")?.0.to_lowercase();
+    (declaration.contains("encoding") && !declaration.contains("utf")).then(|| text.into_owned())
 }
 
 fn with_flags(mut config: DriveConfig, arguments: &Arguments) -> DriveConfig {

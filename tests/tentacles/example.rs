@@ -31,3 +31,14 @@ fn a_bad_scene_or_rule_gets_one_line() {
     assert!(refusal("drive", &[&folder.path().join("none.xml")]).contains("none.xml"));
     assert!(refusal("drive", &[&"--rule", &"yager"]).contains("dempster"));
 }
+
+#[test]
+fn commonroad_xml_in_a_declared_code_page_is_read() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = include_str!("fork.xml").replace("UTF-8", "ISO-8859-1").replace("Two lanes", "Höfe");
+    let bytes: Vec<u8> = text.replace(">35<", ">1<").chars().map(|letter| letter as u8).collect();
+    let scene = folder.path().join("fork.xml");
+    fs::write(&scene, bytes).unwrap();
+    let output = run("drive", &[&scene, &"--out", &folder.path()]);
+    assert!(String::from_utf8(output.stdout).unwrap().starts_with("Fork"));
+}
