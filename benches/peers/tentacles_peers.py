@@ -1,4 +1,4 @@
-"""Dempster's rule over 41 tentacles, beside our own cell-by-cell versions."""
+"""Dempster's rule over 41 tentacles, beside our own cell-by-cell version."""
 
 import statistics
 from collections.abc import Iterator
@@ -14,5 +14,5 @@ def rows() -> Iterator[Row]:
     median = {key: statistics.median(result[key] for result in rounds) for key in rounds[0]}
     agreement = require(median["difference"] < 0.01, f"rewards within {median['difference']:.0e}")
     work, ours = "scoring 41 tentacles by Dempster's rule", median["dempster"]
-    yield Row(work, "our own, combining cell by cell", ours, median["pairwise"], 5, agreement)
+    yield Row(work, "our own cell-by-cell version", ours, median["scalar"], 5, agreement)
     yield Row(work, "our own cell count", ours, median["cell_count"], 0.5, "another rule")

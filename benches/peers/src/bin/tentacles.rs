@@ -35,7 +35,6 @@ fn main() -> Result<()> {
     let errors =
         planner.occupancy_rewards(Rule::Dempster).zip(expected).map(|(a, b)| (a - b).abs());
     let difference = errors.fold(0.0, f64::max);
-    let pairwise = median_seconds(RUNS, || plain_rewards(&plan, grid, weights));
     let mut time = |rule, simd| {
         planner.set_simd(simd);
         median_seconds(RUNS, || planner.occupancy_rewards(rule).sum::<f64>())
@@ -44,14 +43,13 @@ fn main() -> Result<()> {
         "dempster": time(Rule::Dempster, true),
         "scalar": time(Rule::Dempster, false),
         "cell_count": time(Rule::CellCount, true),
-        "pairwise": pairwise,
         "difference": difference,
     });
     println!("{result}");
     Ok(())
 }
 
-/// The occupancy term of each tentacle, combining a state's cells one after another.
+/// An independent check of each occupancy term: the cells of a state combined pair by pair.
 fn plain_rewards(plan: &Plan, grid: &MassGrid, config: &RewardConfig) -> Vec<f64> {
     let reward = |center| {
         let mass = combined(grid, center, 0.5 * config.state_diameter);
