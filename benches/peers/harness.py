@@ -53,8 +53,8 @@ def run_json(program: Path, *arguments: object) -> dict[str, Any]:
 
 @functools.cache
 def rust(name: str) -> Path:
-    """Builds src/bin/NAME.rs with the feature NAME and Cargo's default release flags."""
-    command = ["cargo", "build", "--quiet", "--release", "--bin", name, "--features", name]
+    """Builds src/bin/NAME.rs with Cargo's default release flags."""
+    command = ["cargo", "build", "--quiet", "--release", "--bin", name]
     subprocess.run([*command, "--target-dir", str(TARGET)], check=True, cwd=HERE)
     return TARGET / "release" / name
 

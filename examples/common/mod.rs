@@ -14,6 +14,12 @@ use serde::{Serialize, de::DeserializeOwned};
 
 /// Parses the command line and calls `run`. Any failure becomes one line on stderr.
 pub(crate) fn main<A: clap::Parser>(run: impl FnOnce(A) -> Result<()>) -> ExitCode {
+    // `println!` panics when its reader has gone, as in `| head`. That deserves no backtrace.
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| match panic.payload_as_str() {
+        Some(message) if message.starts_with("failed printing to stdout") => {}
+        _ => report(panic),
+    }));
     let (cause, code) = match A::try_parse().map(run) {
         Ok(Ok(())) => return ExitCode::SUCCESS,
         Ok(Err(error)) => (chain(&error), 1),

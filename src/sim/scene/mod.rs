@@ -99,13 +99,13 @@ impl Scene {
     /// class = "car"                           # or truck, cyclist, pedestrian, unknown
     /// x = 40
     /// y = -0.5
-    /// # Also: id, yaw, speed, length, width, height, and `yields = true` to brake for the ego.
+    /// ## Also: id, yaw, speed, length, width, height, and `yields = true` to brake for the ego.
     ///
     /// [[actors]]
     /// class = "pedestrian"
     /// x = 60
     /// y = -5
-    /// # Instead of a speed. After the last one the actor keeps its velocity.
+    /// ## Instead of a speed. After the last one the actor keeps its velocity.
     /// waypoints = [{ time = 4, x = 60, y = -5 }, { time = 12, x = 60, y = 6 }]
     ///
     /// [settings.pipeline.planner.speed]       # any part of a DriveConfig
