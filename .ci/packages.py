@@ -14,7 +14,7 @@ from workspace import ROOT, cargo, metadata
 
 MAX_FILE_BYTES = 500_000
 # What a README's examples need beyond the default features.
-FEATURES = {"clearway-evidential": ["grid"]}
+FEATURES = {"clearway-evidential": ["grid"], "clearway-sensors": ["xyz"]}
 
 
 def unpack(packages: list[dict[str, Any]], archives: Path, folder: Path) -> dict[str, Path]:
@@ -46,9 +46,9 @@ def run_readmes(project: Path, readmes: dict[str, Path], source: str, patches: s
         (user / "src" / "lib.rs").write_text(f'#![doc = include_str!("{readme}")]\n')
     workspace = '[workspace]\nresolver = "3"\nmembers = ["uses-*"]\n'
     (project / "Cargo.toml").write_text(f"{workspace}\n{patches}")
-    output = cargo("test", "--workspace", "--doc", folder=project)
-    for name in readmes:
-        if f"uses-{name}/src/lib.rs" not in output and f"uses-{name}/src/.." not in output:
+    output = cargo("test", "--workspace", "--doc", "--no-fail-fast", folder=project)
+    for name, readme in readmes.items():
+        if f"test {readme} - " not in output:
             raise SystemExit(f"{output}\nthe README of {name} has no example that ran")
     print(f"{len(readmes)} READMEs ran with {source}")
 
