@@ -140,6 +140,7 @@ fn tentacle_shape(tentacle: &Tentacle, index: usize, chosen: bool) -> Shape {
             .number("for the route", reward.reference)
             .number("for occupancy", reward.occupancy)
             .number("for overtaking", reward.overtaking)
+            .number("for consistency", reward.consistency)
             .number("for speed", reward.speed)
             .number("for clearance", reward.clearance)
             .number("for traffic", reward.traffic)

@@ -17,12 +17,12 @@ use super::{Shape, clipped};
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Layer {
-    /// Roads, goals and waypoints.
-    Scene,
     /// The probability that a cell is occupied.
     Occupancy,
     /// Free, occupied and conflicting mass.
     Evidence,
+    /// Roads, goals and waypoints.
+    Scene,
     /// Where objects may go.
     Prediction,
     /// The probability of a collision.

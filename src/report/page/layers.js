@@ -7,7 +7,6 @@ const LOW_RISK = [255, 214, 10, 130], HIGH_RISK = [255, 40, 70, 255];
 const UNLIKELY = [150, 100, 255, 0], LIKELY = [180, 125, 255, 200];
 
 const LAYERS = {
-  scene: { label: "Scene", fill: 0.16, styles: { normal: ["#7d8896"], muted: ["#4a5462"], highlight: ["#f2cc60", "goal or route"], alarm: ["#ff6b6b"] } },
   occupancy: {
     label: "Occupancy",
     palette: ramp((p) => (p < 0.5 ? mix(FREE, UNSURE, 2 * p) : mix(UNSURE, OCCUPIED, 2 * p - 1))),
@@ -23,6 +22,7 @@ const LAYERS = {
     legend: [["#008200", "free"], ["#f00", "occupied"], ["#005aff", "conflict"], ["#000", "unknown"]],
     hiddenBehind: "occupancy",
   },
+  scene: { label: "Scene", fill: 0.16, styles: { normal: ["#7d8896"], muted: ["#4a5462"], highlight: ["#f2cc60", "goal or route"], alarm: ["#ff6b6b"] } },
   prediction: { label: "Prediction", palette: ramp((root) => mix(UNLIKELY, LIKELY, root)), legend: [[css(LIKELY), "where objects may go"]], fill: 0.2, styles: { normal: [css(LIKELY)] } },
   risk: { label: "Risk", palette: ramp((root) => mix(LOW_RISK, HIGH_RISK, root)), legend: [[css(LOW_RISK), "low"], [css(HIGH_RISK), "high"]] },
   points: { label: "Points", dots: "#6fb3d9", legend: [["#6fb3d9", "returns, thinned"]] },
