@@ -101,5 +101,5 @@ fn walking_people_are_followed_from_a_2d_scanner() {
         "{share:.3} of {walking} sightings have a moving track; median velocity error {error:.2} m/s"
     );
     // A floor against regressions. The count includes people hidden behind others.
-    assert!(share > 0.75 && error < 0.4);
+    assert!(share > 0.85 && error < 0.4);
 }
