@@ -1,5 +1,7 @@
 //! The `lidar` example on public recordings. Expected values are those of SOURCES-*.md.
 
+#![cfg_attr(not(feature = "velodyne"), allow(dead_code, reason = "the capture tests are off"))]
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use clearway::nalgebra::{Isometry2, Point2, Vector2};
