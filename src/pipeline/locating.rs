@@ -97,14 +97,15 @@ impl Locating {
     }
 
     /// `points` are the scan's, without the vehicle itself, which would seem to stand still.
+    /// `mounting` is what [`Self::mounting_of`] gave for it.
     pub(super) fn update(
         &mut self,
         scan: &Scan,
         points: &[Point3<f32>],
+        mounting: Option<Isometry3<f64>>,
         time: f64,
         context: &Context<'_>,
     ) -> Result<Place, Error> {
-        let mounting = self.mounting_of(scan)?;
         let vehicle_from_sensor = mounting.unwrap_or_default();
         let given = scan.world_from_sensor.filter(|_| self.use_poses);
         let (world_from_sensor, source) = match given {

@@ -110,8 +110,9 @@ impl Pipeline {
 
         timed(&mut timings.segmentation, || self.returns.load(scan, mounting));
         let points = self.returns.points();
-        let place =
-            timed(&mut timings.pose, || self.locating.update(scan, points, time, &context))?;
+        let place = timed(&mut timings.pose, || {
+            self.locating.update(scan, points, mounting, time, &context)
+        })?;
         if place.new_world {
             self.mapping.clear();
             self.objects.clear(&self.config)?;
