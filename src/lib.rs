@@ -49,13 +49,15 @@
 //! | `rosbag1`, `rosbag2`, `mcap` | ROS recordings; `mcap` also records a run |
 //! | `ros2` | live ROS 2 topics, in and out, with no ROS installed |
 //! | `adsb` | air traffic as intruders |
-//! | `camera`, `stereo`, `panorama`, `onnx` | cameras, and classes from a detector |
+//! | `camera`, `stereo` | classes from a camera's detections, and grids from a stereo pair; on by default |
+//! | `panorama`, `onnx` | two cameras as one, and running a YOLO network |
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
 #[cfg(feature = "camera")]
 pub mod camera;
 mod error;
+mod file;
 pub mod pipeline;
 pub mod report;
 #[cfg(feature = "mcap")]

@@ -72,14 +72,14 @@ pub enum Error {
     /// Two grids do not have the same cells.
     #[error("the grids differ in {what}")]
     #[non_exhaustive]
-    GridMismatch {
+    GeometryMismatch {
         /// What differs.
         what: &'static str,
     },
     /// A scan is older than the one fused before it.
     #[error("the scan at {time} s is older than the grid, which is at {latest} s")]
     #[non_exhaustive]
-    TimeReversed {
+    LateScan {
         /// The scan's time, s.
         time: f64,
         /// The grid's time, s.

@@ -107,6 +107,6 @@ pub(crate) fn fly(
         }
     }
     let mut planner = mission.into_planner();
-    planner.reset();
+    planner.clear();
     Ok((outcome, planner))
 }

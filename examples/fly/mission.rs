@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use clearway::reachset::{
-    Aircraft, AircraftConfig, AvoidanceGrid, GridConfig, MovementAutomaton, Planner, PlannerConfig,
-    ReachSet, Reduction,
+    Aircraft, AircraftConfig, AvoidanceGrid, AvoidanceGridConfig, MovementAutomaton, Planner,
+    PlannerConfig, ReachSet, Reduction,
 };
 use serde::{Deserialize, Serialize};
 
@@ -36,7 +36,7 @@ pub(crate) struct MissionFile {
     /// The simulated LiDAR sees what the grid spans, with so many beams across and up.
     pub lidar_beams: [usize; 2],
     pub aircraft: AircraftConfig,
-    pub grid: GridConfig,
+    pub grid: AvoidanceGridConfig,
     pub reduction: Reduction,
     pub planner: PlannerConfig,
     pub obstacles: Vec<Ball>,
@@ -106,7 +106,7 @@ impl Default for MissionFile {
             wind: [0.0; 3],
             lidar_beams: [90, 60],
             aircraft: AircraftConfig::default(),
-            grid: GridConfig::default(),
+            grid: AvoidanceGridConfig::default(),
             reduction: Reduction::default(),
             planner: PlannerConfig::default(),
             obstacles: Vec::new(),

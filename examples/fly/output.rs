@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clearway::nalgebra::{Point3, Vector3};
-use clearway::report::{Frame, Layer, Report, Shape, Style};
+use clearway::report::{Drawing, Layer, Report, Shape, Style};
 
 use crate::common::OutputFile;
 use crate::flight::{Command, Moment};
@@ -103,7 +103,7 @@ impl<'a> Output<'a> {
     }
 }
 
-fn draw_bodies(frame: &mut Frame, moment: &Moment, position: Point3<f64>, mission: &MissionFile) {
+fn draw_bodies(frame: &mut Drawing, moment: &Moment, position: Point3<f64>, mission: &MissionFile) {
     for body in moment.bodies {
         let clearance = (body.center - position).norm() - body.radius;
         let mut ball = Shape::sphere(body.center, body.radius)
@@ -119,7 +119,7 @@ fn draw_bodies(frame: &mut Frame, moment: &Moment, position: Point3<f64>, missio
     }
 }
 
-fn draw_command(frame: &mut Frame, command: &Command, mission: &MissionFile) {
+fn draw_command(frame: &mut Drawing, command: &Command, mission: &MissionFile) {
     let Command { decision, movement, scan } = command;
     let (sensor, grid) = (scan.world_from_sensor, &mission.grid);
     let origin = sensor * Point3::origin();

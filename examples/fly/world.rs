@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 use clearway::nalgebra::{Isometry3, Point3, Vector3};
-use clearway::reachset::{Intruder, Lidar, MapObstacle};
+use clearway::reachset::{BeamPattern, Intruder, MapObstacle};
 
 use crate::mission::{MissionFile, ScriptedIntruder};
 use crate::recorded::Recording;
@@ -20,7 +20,7 @@ pub(crate) struct Body {
 }
 
 pub(crate) struct World {
-    pub lidar: Lidar,
+    pub lidar: BeamPattern,
     pub map: Vec<MapObstacle>,
     beams: Vec<Vector3<f64>>,
     obstacles: Vec<Body>,
@@ -48,7 +48,7 @@ impl World {
             });
         }
         let mut lidar =
-            Lidar::covering(&mission.grid, mission.lidar_beams[0], mission.lidar_beams[1]);
+            BeamPattern::covering(&mission.grid, mission.lidar_beams[0], mission.lidar_beams[1]);
         // A trajectory may end on the grid's border, and needs its margin beyond that seen too.
         lidar.max_range += 2.0 * mission.planner.safety_margin;
         let recording =

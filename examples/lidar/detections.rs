@@ -1,21 +1,17 @@
 //! `--detections`: classes from a camera's boxes.
 
-#[path = "../../src/camera/classifier.rs"]
-#[allow(unreachable_pub, reason = "this is `clearway::camera::CameraClassifier`")]
-mod classifier;
-
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use clearway::camera::CameraClassifier;
 use clearway::nalgebra::{Isometry3, Rotation3, UnitQuaternion, Vector3};
 use clearway::perception::camera::{
-    AssociationConfig, Detection, DetectionFiles, DetectionSource, Frame, ImageSize,
+    AssociationConfig, CameraFrame, Detection, DetectionFiles, DetectionSource, ImageSize,
     KittiCalibration, MountedCamera, PinholeCamera, Projection,
 };
 use clearway::pipeline::Classifier;
 
 use crate::common;
-use classifier::CameraClassifier;
 
 /// The left colour camera, which KITTI's labels are drawn in, and the usual size of its images.
 const KITTI_CAMERA: usize = 2;
@@ -86,7 +82,7 @@ impl Args {
             self.ros_camera(&common::read_text(&path)?)
         } else {
             ensure!(self.camera_pose.is_none(), "a KITTI calibration needs no --camera-pose");
-            kitti_camera(&KittiCalibration::read(&path)?, scan.as_deref())
+            kitti_camera(&KittiCalibration::load(&path)?, scan.as_deref())
         };
         camera.with_context(|| path.display().to_string())
     }
@@ -115,7 +111,7 @@ impl Camera<'_> {
         let stem = file.and_then(Path::file_stem);
         let name = stem.map_or_else(|| index.to_string(), |stem| stem.display().to_string());
         let camera = self.arguments.camera(file, &name)?;
-        let detections = self.files.detect(&Frame::without_image(&name, camera.size()))?;
+        let detections = self.files.detect(&CameraFrame::without_image(&name, camera.size()))?;
         let mut config = AssociationConfig::default();
         config.min_iou = self.arguments.min_iou;
         let classifier = self.classifier.insert(CameraClassifier::new(camera, config)?);

@@ -32,7 +32,7 @@ pub(crate) fn write(
             "source": step.pose_source,
         },
         "tracks": pipeline.tracks().map(track).collect::<Vec<_>>(),
-        "risk": { "max": pipeline.risk().risk().max, "probability": step.risk },
+        "risk": { "max": pipeline.assessor().risk().max, "probability": step.risk },
         "plan": {
             "curvature": command.curvature,
             "speed": command.speed,

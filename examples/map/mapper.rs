@@ -3,8 +3,8 @@
 use anyhow::Result;
 use clearway::nalgebra::{Isometry3, Point2, Point3, Translation3};
 use clearway::occgrid::{
-    GridGeometry, GridSize, Ground, Observation, OccupancyGrid, PointKind, ScanCounts, VoxelMap,
-    VoxelMapConfig,
+    GridGeometry, GridSize, GroundPoints, Observation, OccupancyGrid, PointKind, ScanCounts,
+    VoxelMap, VoxelMapConfig,
 };
 use clearway::perception::{Detector, Label};
 use clearway::sensors::Scan;
@@ -117,7 +117,7 @@ impl Mapper {
         self.observation.reset(*maps.grid.geometry());
         maps.counts += self.observation.add_cloud(
             &self.points,
-            Ground::Labeled(&self.kinds),
+            GroundPoints::Labeled(&self.kinds),
             pose,
             &config.cloud,
         )?;
@@ -142,7 +142,7 @@ impl Mapper {
         let pose = maps.world_from_voxels.inverse() * pose;
         voxels.insert_cloud(
             &self.points,
-            Ground::Labeled(&self.kinds),
+            GroundPoints::Labeled(&self.kinds),
             &pose,
             config.cloud.min_range..=reach,
         )?;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::Result;
-use clearway::report::{Frame, Layer, Report, Shape, Style};
+use clearway::report::{Drawing, Layer, Report, Shape, Style};
 use clearway::riskmap::{Footprint, ObjectRisk};
 
 use crate::Moment;
@@ -93,7 +93,7 @@ fn as_text(name: &str) -> String {
     format!("{}{name}", if runs { "'" } else { "" })
 }
 
-fn draw(frame: &mut Frame, moment: &Moment<'_>, actors: &[Actor]) {
+fn draw(frame: &mut Drawing, moment: &Moment<'_>, actors: &[Actor]) {
     let (assessor, ego) = (moment.assessor, moment.ego);
     for (layer, map) in [
         (Layer::Prediction, &assessor.temporal_occupancy_map()),

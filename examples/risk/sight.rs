@@ -1,7 +1,8 @@
 //! What the ego vehicle could see, if the objects were all that blocked its view.
 
 use clearway::nalgebra::Point2;
-use clearway::riskmap::{Footprint, Object, Occupancy};
+use clearway::occgrid::Occupancy;
+use clearway::riskmap::{Footprint, Object};
 
 pub(crate) fn occupancy(eye: Point2<f64>, objects: &[Object], position: Point2<f64>) -> Occupancy {
     if objects.iter().any(|object| crosses(&object.footprint, position, position)) {

@@ -13,7 +13,7 @@ pub(crate) fn rig(path: &Path, size: ImageSize, has_color: bool) -> Result<Stere
     let rig = if path.extension().is_some_and(is_yaml) {
         StereoRig::from_ros_yaml(&common::read_text(path)?)
     } else {
-        kitti(&KittiCalibration::read(path)?, size, has_color)
+        kitti(&KittiCalibration::load(path)?, size, has_color)
     };
     rig.with_context(|| path.display().to_string())
 }

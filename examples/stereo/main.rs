@@ -3,9 +3,6 @@
 mod calibration;
 #[path = "../common/mod.rs"]
 mod common;
-#[path = "../../src/camera/grid.rs"]
-#[allow(unreachable_pub, reason = "this is `clearway::camera::StereoGrid`")]
-mod grid;
 mod pictures;
 
 use std::path::{Path, PathBuf};
@@ -14,6 +11,7 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::Parser;
+use clearway::camera::StereoGrid;
 use clearway::evidential::SensorModel;
 use clearway::nalgebra::{Isometry2, Point2};
 use clearway::occgrid::{
@@ -24,8 +22,6 @@ use clearway::perception::camera::{
     StereoMatcher,
 };
 use serde::{Deserialize, Serialize};
-
-use grid::StereoGrid;
 
 /// What disparity.png can hold.
 const MAX_DISPARITY: usize = 256;

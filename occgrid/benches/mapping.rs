@@ -44,7 +44,7 @@ fn into_grid(
 }
 
 fn scans(criterion: &mut Criterion) {
-    let (pose, ground) = (Isometry3::translation(0.0, 0.0, 1.75), Ground::Below(0.15));
+    let (pose, ground) = (Isometry3::translation(0.0, 0.0, 1.75), GroundPoints::Below(0.15));
     for points in [cloud(188), cloud(1880)] {
         both_ways(criterion, &format!("cloud into grid/{}", points.len()), |bencher, simd| {
             into_grid(bencher, simd, window(0.2, 400), |observation| {

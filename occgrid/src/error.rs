@@ -50,7 +50,7 @@ pub enum Error {
     },
     /// A file could not be read or written.
     #[cfg(feature = "std")]
-    #[error("{}: {reason}", path.display())]
+    #[error("{}: {problem}", path.display())]
     #[non_exhaustive]
     Io {
         /// The file.
@@ -58,17 +58,17 @@ pub enum Error {
         /// The kind of failure.
         kind: std::io::ErrorKind,
         /// What the system said.
-        reason: alloc::string::String,
+        problem: alloc::string::String,
     },
     /// A file does not hold a usable map, or its format cannot hold this map.
     #[cfg(feature = "std")]
-    #[error("{}: {reason}", path.display())]
+    #[error("{}: {problem}", path.display())]
     #[non_exhaustive]
-    Format {
+    Malformed {
         /// The file.
         path: std::path::PathBuf,
         /// What is wrong.
-        reason: alloc::string::String,
+        problem: alloc::string::String,
     },
 }
 

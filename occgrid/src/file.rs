@@ -10,12 +10,12 @@ use tempfile::NamedTempFile;
 use crate::error::Error;
 
 pub(crate) fn io_error(path: &Path, error: &std::io::Error) -> Error {
-    Error::Io { path: path.into(), kind: error.kind(), reason: error.to_string() }
+    Error::Io { path: path.into(), kind: error.kind(), problem: error.to_string() }
 }
 
-pub(crate) fn format_error(path: &Path, reason: impl ToString) -> Error {
-    let reason: String = reason.to_string().lines().next().unwrap_or_default().into();
-    Error::Format { path: path.into(), reason }
+pub(crate) fn format_error(path: &Path, problem: impl ToString) -> Error {
+    let problem: String = problem.to_string().lines().next().unwrap_or_default().into();
+    Error::Malformed { path: path.into(), problem }
 }
 
 /// Reads a file, unless it is empty or longer than `max_length` bytes.

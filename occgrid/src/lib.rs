@@ -14,7 +14,7 @@
 //! // From 1.7 m up: the road, a post, and a bridge.
 //! let cloud = [Point3::new(8.1, 0.1, -1.7), Point3::new(9.1, 0.1, -1.0), Point3::new(8.1, 0.1, 3.0)];
 //! let world_from_sensor = Isometry3::translation(0.0, 0.0, 1.7);
-//! observation.add_cloud(&cloud, Ground::Below(0.15), &world_from_sensor, &CloudConfig::default())?;
+//! observation.add_cloud(&cloud, GroundPoints::Below(0.15), &world_from_sensor, &CloudConfig::default())?;
 //! map.apply(&observation)?;
 //!
 //! let ahead = [8.1, 9.1, 12.0].map(|x| map.occupancy_at(Point2::new(x, 0.1)));
@@ -88,7 +88,7 @@ pub use nalgebra;
 pub use observation::{Beam, CloudConfig, LaserConfig, Observation, Sighting};
 pub use occupancy::OccupancyGrid;
 pub use ray::RayHit;
-pub use returns::{Ground, PointKind, ScanCounts};
+pub use returns::{GroundPoints, PointKind, ScanCounts};
 pub use sensor_model::{CellView, ConeConfig, ConeReading, InverseSensorModel};
 pub use voxel::{Voxel, VoxelMap, VoxelMapConfig};
 

@@ -19,7 +19,7 @@ pub enum PointKind {
 /// Which points of a cloud are ground.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub enum Ground<'a> {
+pub enum GroundPoints<'a> {
     /// One kind for each point, in the order of the points.
     Labeled(&'a [PointKind]),
     /// Points at or below this world z, in metres. For level floors: give the floor plus a margin.
@@ -28,7 +28,7 @@ pub enum Ground<'a> {
     Absent,
 }
 
-impl Ground<'_> {
+impl GroundPoints<'_> {
     /// Checks this against a cloud of `count` points, and restates a level in cells above `sensor_z`.
     pub(crate) fn in_cells(
         self,

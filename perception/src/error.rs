@@ -32,20 +32,20 @@ pub enum Error {
     /// There is not one time for each point.
     #[error("the cloud has {points} points but {times} point times")]
     #[non_exhaustive]
-    PointTimesMismatch {
+    TimeOffsetsMismatch {
         /// Points given.
         points: usize,
         /// Times given.
         times: usize,
     },
     /// A scan is older than the one before it.
-    #[error("the scan at {time} s is older than the previous one, at {previous} s")]
+    #[error("the scan at {time} s is older than the previous one, at {latest} s")]
     #[non_exhaustive]
-    TimeWentBackwards {
+    LateScan {
         /// Time of the refused scan, s.
         time: f64,
         /// Time of the last accepted scan, s.
-        previous: f64,
+        latest: f64,
     },
 }
 

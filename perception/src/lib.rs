@@ -58,7 +58,9 @@ mod simd;
 
 pub use cloud::{Bounds, Crop, MAX_POINTS, Motion, VoxelFilter};
 pub use cluster::{ClusterConfig, Clusterer, Clusters};
-pub use detect::{Class, Detector, DetectorConfig, Edges, Label, Obstacle, Segmentation};
+pub use detect::{
+    Class, Clustering, Detector, DetectorConfig, Edges, Label, Obstacle, Segmentation,
+};
 pub use error::Error;
 pub use ground::{Ground, GroundConfig, GroundMethod, GroundSegmenter};
 pub use nalgebra;

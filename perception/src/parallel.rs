@@ -1,6 +1,6 @@
 //! Work shared over the caller's rayon pool, without allocating.
 
-fn threads() -> usize {
+pub(crate) fn threads() -> usize {
     #[cfg(feature = "rayon")]
     return rayon::current_num_threads();
     #[cfg(not(feature = "rayon"))]

@@ -10,13 +10,13 @@
 //! use nalgebra::{Isometry3, Point3, Vector3};
 //!
 //! let automaton = MovementAutomaton::new(&Aircraft::new(AircraftConfig::default())?)?;
-//! let grid = AvoidanceGrid::new(GridConfig::default())?;
+//! let grid = AvoidanceGrid::new(AvoidanceGridConfig::default())?;
 //! let set = ReachSet::new(automaton, grid, Reduction::default())?;
 //! let mut planner = Planner::new(set, PlannerConfig::default())?;
 //!
 //! // The LiDAR sees nothing, but another aircraft is reported head on.
 //! let pose = Isometry3::identity();
-//! let scans = [Scan::new(&[], pose, Lidar::default())];
+//! let scans = [Scan::new(&[], pose, BeamPattern::default())];
 //! let intruders = [Intruder::new(Point3::new(12.0, 0.0, 0.0), -Vector3::x(), 0.6)];
 //! let situation = Situation::new(0.0, pose).with_scans(&scans).with_intruders(&intruders);
 //!
@@ -64,9 +64,9 @@ mod vehicle;
 
 pub use automaton::MovementAutomaton;
 pub use error::Error;
-pub use grid::{AvoidanceGrid, Cell, GridConfig};
+pub use grid::{AvoidanceGrid, AvoidanceGridConfig, Cell};
 pub use intruder::Intruder;
-pub use lidar::{Lidar, Scan};
+pub use lidar::{BeamPattern, Scan};
 pub use map::MapObstacle;
 pub use mission::{Mission, Waypoint};
 pub use nalgebra;

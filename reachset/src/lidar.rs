@@ -5,7 +5,7 @@ use core::f64::consts::{FRAC_PI_2, FRAC_PI_6, TAU};
 use nalgebra::{Isometry3, Point3, Vector3};
 
 use crate::error::{Error, non_negative, positive, require, rigid};
-use crate::grid::{GridConfig, direction};
+use crate::grid::{AvoidanceGridConfig, direction};
 
 /// Where a LiDAR sends its beams: evenly in azimuth and in elevation, about its own x axis.
 ///
@@ -16,7 +16,7 @@ use crate::grid::{GridConfig, direction};
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
-pub struct Lidar {
+pub struct BeamPattern {
     /// Full width, in radians, at most 2π. Default π/2.
     pub horizontal_fov: f64,
     /// Beams across the width. Default 90.
@@ -33,7 +33,7 @@ pub struct Lidar {
     pub max_range: f64,
 }
 
-impl Default for Lidar {
+impl Default for BeamPattern {
     fn default() -> Self {
         Self {
             horizontal_fov: FRAC_PI_2,
@@ -47,9 +47,13 @@ impl Default for Lidar {
     }
 }
 
-impl Lidar {
+impl BeamPattern {
     /// A LiDAR that sees exactly what a grid spans, with the given numbers of beams.
-    pub fn covering(grid: &GridConfig, horizontal_beams: usize, vertical_beams: usize) -> Self {
+    pub fn covering(
+        grid: &AvoidanceGridConfig,
+        horizontal_beams: usize,
+        vertical_beams: usize,
+    ) -> Self {
         Self {
             horizontal_fov: grid.horizontal_fov,
             horizontal_beams,
@@ -106,12 +110,16 @@ pub struct Scan<'a> {
     /// within one layer's depth of it.
     pub world_from_sensor: Isometry3<f64>,
     /// The sensor's beams.
-    pub lidar: Lidar,
+    pub lidar: BeamPattern,
 }
 
 impl<'a> Scan<'a> {
     /// A scan; it is checked when the planner is given it.
-    pub fn new(points: &'a [Point3<f32>], world_from_sensor: Isometry3<f64>, lidar: Lidar) -> Self {
+    pub fn new(
+        points: &'a [Point3<f32>],
+        world_from_sensor: Isometry3<f64>,
+        lidar: BeamPattern,
+    ) -> Self {
         Self { points, world_from_sensor, lidar }
     }
 

@@ -6,7 +6,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use crate::automaton::{Attitude, MovementAutomaton, MovementRule};
 use crate::error::{Error, at_most, require};
-use crate::grid::{AvoidanceGrid, GridConfig};
+use crate::grid::{AvoidanceGrid, AvoidanceGridConfig};
 use crate::set::tree::{Link, Tree};
 use crate::set::{MAX_NODES, ReachSet};
 
@@ -48,7 +48,7 @@ impl<'de> Deserialize<'de> for MovementAutomaton {
 struct StoredSet {
     version: u32,
     automaton: MovementAutomaton,
-    grid: GridConfig,
+    grid: AvoidanceGridConfig,
     /// One for each of the automaton's attitudes.
     trees: Vec<Vec<Link>>,
 }

@@ -55,14 +55,14 @@ impl Ego {
 /// One pose of a planned trajectory.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Waypoint {
+pub struct TimedPose {
     /// Seconds from now.
     pub time: f64,
     /// The centre of the footprint, and its yaw.
     pub world_from_vehicle: Isometry2<f64>,
 }
 
-impl Waypoint {
+impl TimedPose {
     /// The vehicle at `world_from_vehicle`, `time` seconds from now.
     pub fn new(time: f64, world_from_vehicle: Isometry2<f64>) -> Self {
         Self { time, world_from_vehicle }

@@ -58,8 +58,8 @@ pub use alert::{
     Activation, ActivationConfig, Lane, Side, Threat, WarningConfig, WarningMonitor, Warnings,
 };
 pub use assess::{Combination, HiddenSpaceConfig, ObjectRisk, Risk, RiskAssessor, RiskConfig};
-pub use clearway_occgrid::{Cell, Grid, GridGeometry, GridSize, Occupancy};
-pub use ego::{Ego, Waypoint};
+pub use clearway_occgrid as occgrid;
+pub use ego::{Ego, TimedPose};
 pub use error::Error;
 pub use footprint::Footprint;
 pub use nalgebra;

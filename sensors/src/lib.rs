@@ -107,7 +107,7 @@ pub mod sick;
 #[cfg(feature = "velodyne")]
 pub mod velodyne;
 
-#[cfg(feature = "ros")]
+#[cfg(feature = "_ros")]
 mod bag;
 #[cfg(feature = "std")]
 mod capture;
@@ -137,7 +137,7 @@ mod open;
 mod poses;
 #[cfg(feature = "std")]
 mod recording;
-#[cfg(feature = "ros")]
+#[cfg(feature = "_ros")]
 mod ros;
 #[cfg(feature = "ros2")]
 mod ros2;

@@ -100,9 +100,9 @@ fn open_file(
         Format::Carmen => Box::new(crate::carmen::CarmenReader::new(input)),
         #[cfg(not(feature = "carmen"))]
         Format::Carmen => return Err(Error::disabled("a CARMEN log", "carmen")),
-        #[cfg(feature = "ros")]
+        #[cfg(feature = "_ros")]
         Format::Bag(_) => Box::new(crate::bag::BagReader::new(parts.into(), config, log)?),
-        #[cfg(not(feature = "ros"))]
+        #[cfg(not(feature = "_ros"))]
         Format::Bag(format) => return Err(format.disabled()),
     })
 }

@@ -1,10 +1,8 @@
-// The `lidar` example includes this file by path, so as to need no feature.
-
 use clearway_perception::camera::{AssociationConfig, Associator, Detection, Error, Projection};
 use clearway_perception::{Class, Segmentation};
 use nalgebra::Point3;
 
-use super::Classifier;
+use crate::pipeline::Classifier;
 
 /// Gives the pipeline's obstacles the classes that a camera's detector found.
 ///
@@ -40,7 +38,7 @@ impl<P: Projection> CameraClassifier<P> {
     }
 }
 
-impl<P: Projection> Classifier for CameraClassifier<P> {
+impl<P: Projection + Send> Classifier for CameraClassifier<P> {
     fn classify(
         &mut self,
         points: &[Point3<f32>],

@@ -1,5 +1,3 @@
-// The `stereo` example includes this file by path, so as to need no feature.
-
 use clearway_evidential::{self as evidential, CellMass, MassGrid, SensorModel};
 use clearway_occgrid::{self as occgrid, CellView, Grid, GridGeometry, OccupancyGrid, Sighting};
 use clearway_perception::camera::{RoadScene, Surface};

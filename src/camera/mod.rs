@@ -5,8 +5,6 @@ mod classifier;
 #[cfg(feature = "stereo")]
 mod grid;
 
-use crate::pipeline::Classifier;
-
 pub use classifier::CameraClassifier;
 #[cfg(feature = "stereo")]
 pub use grid::StereoGrid;

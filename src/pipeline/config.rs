@@ -9,6 +9,8 @@ use clearway_tracking::TrackerConfig;
 use nalgebra::{Isometry3, Translation3, UnitQuaternion};
 use serde::{Deserialize, Serialize};
 
+use super::CautionConfig;
+
 /// Settings of a [`Pipeline`](super::Pipeline). The defaults suit a car in town.
 ///
 /// The vehicle's size and limits are in [`planner`](Self::planner), and every stage uses them.
@@ -55,6 +57,8 @@ pub struct PipelineConfig {
     pub risk: RiskConfig,
     /// The vehicle and its tentacles.
     pub planner: PlannerConfig,
+    /// Slowing for people, and the risk worth avoiding.
+    pub caution: CautionConfig,
 }
 
 impl Default for PipelineConfig {
@@ -77,6 +81,7 @@ impl Default for PipelineConfig {
             tracker: TrackerConfig::default(),
             risk: RiskConfig::default(),
             planner: PlannerConfig::default(),
+            caution: CautionConfig::default(),
         }
     }
 }

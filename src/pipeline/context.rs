@@ -52,7 +52,7 @@ impl fmt::Debug for Context<'_> {
 }
 
 /// Names the obstacles of a scan. Each name is a vote on its track's class that outweighs size.
-pub trait Classifier {
+pub trait Classifier: Send {
     /// Fills in `classes`, which comes as a `None` for each of the segmentation's obstacles.
     /// `points` are in the sensor frame, one for each of its labels.
     fn classify(

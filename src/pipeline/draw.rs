@@ -1,13 +1,14 @@
 //! The pipeline's state as a frame of a report.
 
+use clearway_occgrid::Grid;
 use clearway_perception::Label;
-use clearway_riskmap::{self as riskmap, Ego, Footprint, Grid, ObjectRisk, RiskAssessor};
+use clearway_riskmap::{self as riskmap, Ego, Footprint, ObjectRisk, RiskAssessor};
 use clearway_tentacles::Tentacle;
 use clearway_tracking::Track;
 
 use super::objects::{object, world_from_track};
 use super::{Command, Pipeline, Step};
-use crate::report::{Frame, Layer, Report, Shape, Style};
+use crate::report::{Drawing, Layer, Report, Shape, Style};
 
 /// Enough to draw any tentacle as a smooth line.
 const POINTS_PER_TENTACLE: usize = 16;
@@ -15,13 +16,13 @@ const POINTS_PER_TENTACLE: usize = 16;
 impl Pipeline {
     /// Draws the last step: points, both grids, tracks, prediction, risk, tentacles and the
     /// vehicle. Before the first step it draws nothing.
-    pub fn draw(&self, frame: &mut Frame) {
+    pub fn draw(&self, frame: &mut Drawing) {
         let Some(step) = &self.last else { return };
         self.draw_grids(step, frame);
         let labels = self.segmentation().labels();
         let blocking = self.points().iter().zip(labels).filter(|(_, label)| Label::blocks(**label));
         frame.points(blocking.map(|(point, _)| step.world_from_sensor * point.cast::<f64>()));
-        for (track, risk) in self.tracks().zip(&self.risk().risk().objects) {
+        for (track, risk) in self.tracks().zip(&self.assessor().risk().objects) {
             frame.shape(Layer::Tracks, track_shape(track, risk));
         }
         if let Some(plan) = self.plan() {
@@ -42,7 +43,7 @@ impl Pipeline {
         step.command.draw(frame);
     }
 
-    fn draw_grids(&self, step: &Step, frame: &mut Frame) {
+    fn draw_grids(&self, step: &Step, frame: &mut Drawing) {
         let occupancy = self.occupancy().probabilities();
         let prior = self.config.occupancy.prior as f32;
         frame.grid(Layer::Occupancy, occupancy.geometry(), |cell| {
@@ -58,7 +59,7 @@ impl Pipeline {
             frame
                 .grid(Layer::Prediction, predicted.geometry(), |cell| predicted.get(cell).copied());
         }
-        let risk = self.risk().risk_map();
+        let risk = self.assessor().risk_map();
         frame.grid(Layer::Risk, risk.geometry(), |cell| risk.get(cell).copied());
     }
 
@@ -89,7 +90,7 @@ impl Step {
 
 impl Command {
     /// Shows this command at the top of the page.
-    pub fn draw(&self, frame: &mut Frame) {
+    pub fn draw(&self, frame: &mut Drawing) {
         match self.brake {
             Some(_) => frame.alarm(&self.to_string()),
             None => frame.status(&self.to_string()),

@@ -43,7 +43,7 @@ impl Fix {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Locating {
     odometry: Odometry,
     /// The scanner that odometry is following, if it is running.

@@ -2,9 +2,10 @@
 
 use clearway_evidential::EvidentialGrid;
 use clearway_occgrid::{
-    CloudConfig, GridGeometry, GridSize, Ground, LaserConfig, Observation, OccupancyGrid, PointKind,
+    CloudConfig, GridGeometry, GridSize, GroundPoints, LaserConfig, Observation, OccupancyGrid,
+    PointKind,
 };
-use clearway_perception::{Label, Segmentation};
+use clearway_perception::Label;
 use clearway_sensors::Scan;
 use nalgebra::{Point2, Point3};
 
@@ -15,7 +16,7 @@ use crate::error::{require, require_positive};
 
 const MAX_CELLS_ACROSS: f64 = 4096.0;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Mapping {
     pub(super) observation: Observation,
     pub(super) occupancy: OccupancyGrid,
@@ -52,13 +53,16 @@ impl Mapping {
         &mut self,
         scan: &Scan,
         points: &[Point3<f32>],
-        segmentation: &Segmentation,
+        labels: impl Iterator<Item = Label>,
+        is_planar: bool,
         place: &Place,
     ) -> Result<(), Error> {
         self.occupancy.recenter(place.world_from_vehicle.translation.vector.into())?;
         self.observation.reset(*self.occupancy.geometry());
-        let (labels, world_from_sensor) = (segmentation.labels(), &place.world_from_sensor);
-        if scan.planar || segmentation.is_planar() {
+        self.kinds.clear();
+        self.kinds.extend(labels.map(kind));
+        let world_from_sensor = &place.world_from_sensor;
+        if is_planar {
             let mut laser = self.laser.clone();
             laser.no_echo_range = laser.no_echo_range.min(scan.max_range.max(0.0).into());
             self.observation.add_planar_points(
@@ -68,14 +72,12 @@ impl Mapping {
                 &laser,
             )?;
         } else {
-            self.kinds.clear();
-            self.kinds.extend(labels.iter().map(|&label| kind(label)));
-            let ground = Ground::Labeled(&self.kinds);
+            let ground = GroundPoints::Labeled(&self.kinds);
             self.observation.add_cloud(points, ground, world_from_sensor, &self.cloud)?;
         }
         self.occupancy.apply(&self.observation)?;
         self.evidence.update(&self.observation, place.time)?;
-        if labels.iter().any(|&label| label != Label::Ignored) || !scan.no_echo().is_empty() {
+        if self.kinds.iter().any(|&kind| kind != PointKind::Ignored) || !scan.no_echo().is_empty() {
             self.seen_at = Some(place.time);
         }
         Ok(())

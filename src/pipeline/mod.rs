@@ -16,15 +16,18 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod caution;
 mod config;
 mod context;
 mod draw;
 mod locating;
 mod mapping;
 mod objects;
+mod people;
 mod planning;
 mod returns;
 mod step;
+mod threads;
 
 use std::time::Instant;
 
@@ -37,6 +40,7 @@ use clearway_tentacles::Plan;
 use clearway_tracking::Track;
 use nalgebra::Point3;
 
+pub use caution::CautionConfig;
 pub use config::{Mounting, PipelineConfig};
 pub use context::{Classifier, Context};
 pub use step::{Brake, Command, PoseSource, Step, Timings};
@@ -54,7 +58,7 @@ use returns::Returns;
 /// Work is shared over the current rayon pool, and the results are the same on any number of
 /// threads. Once the buffers have grown to fit the busiest scan, a step allocates nothing. The
 /// clock is read only to fill in [`Step::timings`].
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Pipeline {
     config: PipelineConfig,
     locating: Locating,
@@ -101,8 +105,14 @@ impl Pipeline {
     /// # Errors
     /// As [`step`](Self::step). If the planner refuses a number in `context`, the scan has been
     /// taken in, and there is no plan.
-    pub fn step_with(&mut self, scan: &Scan, mut context: Context<'_>) -> Result<Step, Error> {
+    pub fn step_with(&mut self, scan: &Scan, context: Context<'_>) -> Result<Step, Error> {
         let start = Instant::now();
+        let mut step = threads::with_helper(|| self.run_stages(scan, context))?;
+        step.timings.total = start.elapsed();
+        Ok(*self.last.insert(step))
+    }
+
+    fn run_stages(&mut self, scan: &Scan, mut context: Context<'_>) -> Result<Step, Error> {
         let time = self.time_of(scan)?;
         let mounting = self.locating.mounting_of(scan)?;
         context.validate()?;
@@ -115,33 +125,35 @@ impl Pipeline {
         })?;
         if place.new_world {
             self.mapping.clear();
-            self.objects.clear(&self.config)?;
+            self.objects.clear();
+            self.planning.clear();
         }
-        let segmentation = timed(&mut timings.segmentation, || {
-            let points = self.returns.correct(scan, &place.sensor_motion)?;
-            Ok::<_, Error>(self.detector.detect(points, &place.world_from_sensor)?)
+        let points =
+            timed(&mut timings.segmentation, || self.returns.correct(scan, &place.sensor_motion))?;
+        let clustering = timed(&mut timings.segmentation, || {
+            self.detector.remove_ground(points, &place.world_from_sensor)
         })?;
-        let points = self.returns.points();
-        self.objects.classify(points, segmentation, context.classifier.take());
 
-        let (mapped, assessed) = both(
+        let (labels, is_planar) =
+            (clustering.rough_labels(), scan.planar || clustering.is_planar());
+        let (assessed, mapped) = threads::both(
             || {
-                timed(&mut timings.grids, || {
-                    self.mapping.update(scan, points, segmentation, &place)
-                })
-            },
-            || {
+                let segmentation = timed(&mut timings.segmentation, || clustering.finish());
+                self.objects.classify(points, segmentation, context.classifier.take());
                 timed(&mut timings.tracking, || self.objects.track(segmentation, time))?;
                 timed(&mut timings.risk, || self.objects.assess(&place))
+            },
+            || {
+                timed(&mut timings.grids, || {
+                    self.mapping.update(scan, points, labels, is_planar, &place)
+                })
             },
         );
         let ((), risk) = (mapped?, assessed?);
         let command = timed(&mut timings.planning, || {
             self.planning.plan(&place, &self.mapping, &self.objects, &context)
         })?;
-
-        timings.total = start.elapsed();
-        Ok(*self.last.insert(Step::new(&place, risk, command, timings)))
+        Ok(Step::new(&place, risk, command, timings))
     }
 
     /// The command for when no scan has come in time: brake hard along the last plan.
@@ -190,7 +202,7 @@ impl Pipeline {
     }
 
     /// The risk map, the risk from each track, and the predictions behind them.
-    pub fn risk(&self) -> &RiskAssessor {
+    pub fn assessor(&self) -> &RiskAssessor {
         self.objects.assessor()
     }
 
@@ -222,9 +234,4 @@ fn timed<T>(duration: &mut std::time::Duration, work: impl FnOnce() -> T) -> T {
     let result = work();
     *duration += start.elapsed();
     result
-}
-
-/// Side by side if there are threads for it. Handing work to a pool of one would only add a wait.
-fn both<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
-    if rayon::current_num_threads() > 1 { rayon::join(a, b) } else { (a(), b()) }
 }

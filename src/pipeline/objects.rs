@@ -13,7 +13,7 @@ use crate::error::require_positive;
 /// All of a track's classes from size weigh 1 together, so one sighting by a camera overrules them.
 const CLASSIFIER_WEIGHT: f64 = 2.0;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Objects {
     tracker: Tracker,
     assessor: RiskAssessor,
@@ -93,18 +93,17 @@ impl Objects {
         &self.tracks
     }
 
-    /// The tracks not known to move, tentative ones too, with their velocities as estimated.
-    pub(super) fn unproven(&self) -> impl Iterator<Item = &Track> {
-        self.tracker.tracks().iter().filter(|track| !track.moving)
+    /// Tentative tracks too, and all with their velocities as estimated.
+    pub(super) fn all_tracks(&self) -> &[Track] {
+        self.tracker.tracks()
     }
 
     pub(super) fn assessor(&self) -> &RiskAssessor {
         &self.assessor
     }
 
-    pub(super) fn clear(&mut self, config: &PipelineConfig) -> Result<(), Error> {
-        self.tracker = Tracker::new(config.tracker.clone())?;
-        Ok(())
+    pub(super) fn clear(&mut self) {
+        self.tracker.clear();
     }
 
     pub(super) fn set_simd(&mut self, enabled: bool) {

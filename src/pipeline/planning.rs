@@ -5,25 +5,31 @@ use clearway_tentacles::{BrakeReason, Obstacle, Plan, Planner, Situation, Vehicl
 use clearway_tracking::{Class, Track};
 use nalgebra::{Isometry2, Vector2};
 
+use super::caution::{Approach, CautionConfig};
 use super::locating::Place;
 use super::mapping::Mapping;
 use super::objects::{Objects, world_from_track};
+use super::people::People;
 use super::{Brake, Command, Context, PipelineConfig, PoseSource};
 use crate::Error;
 
-/// Predictions have long tails: a car that keeps to the next lane reaches this probability of a
-/// hit. Only what exceeds it costs anything, or the vehicle would shy from all traffic.
-const BACKGROUND_RISK: f64 = 0.15;
-
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Planning {
     planner: Planner,
+    caution: CautionConfig,
+    people: People,
     obstacles: Vec<Obstacle>,
 }
 
 impl Planning {
     pub(super) fn new(config: &PipelineConfig) -> Result<Self, Error> {
-        Ok(Self { planner: Planner::new(config.planner.clone())?, obstacles: Vec::new() })
+        config.caution.validate()?;
+        Ok(Self {
+            planner: Planner::new(config.planner.clone())?,
+            caution: config.caution.clone(),
+            people: People::new(),
+            obstacles: Vec::new(),
+        })
     }
 
     pub(super) fn plan(
@@ -45,27 +51,33 @@ impl Planning {
         }));
 
         // Proving that someone walks takes most of a second. Until then, allow for both.
-        for track in objects.unproven().filter(|track| may_be_walking(track)) {
+        for track in objects.all_tracks().iter().filter(|track| may_be_walking(track)) {
             self.obstacles.extend([track.velocity, Vector2::zeros()].map(|velocity| {
                 Obstacle::new(world_from_track(track), track.length, track.width, velocity)
             }));
         }
         self.obstacles.extend_from_slice(context.obstacles);
 
-        let config = self.planner.config();
+        self.people.update(place, objects.all_tracks(), self.caution.memory_duration);
+
+        let (config, background) = (self.planner.config(), self.caution.background_risk);
         let (length, width) = (config.vehicle.length, config.vehicle.width);
         let predictor = objects.assessor().predictor();
         let predicted_risk = |world_from_vehicle: &Isometry2<f64>, dt: f64| {
             let footprint = Footprint::new(*world_from_vehicle, length, width);
             let probability = predictor.moving_hit_probability(&footprint, dt);
-            (probability - BACKGROUND_RISK).max(0.0) / (1.0 - BACKGROUND_RISK)
+            (probability - background).max(0.0) / (1.0 - background)
         };
         let speed = place.velocity.x.max(0.0);
         let vehicle =
             VehicleState::new(place.time, place.world_from_vehicle, speed, place.curvature);
         let grid_time = mapping.seen_at.unwrap_or(place.time - 2.0 * config.grid.max_age);
         let mut situation = Situation::new(vehicle, mapping.evidence.masses(), grid_time);
-        situation.target_speed = context.target_speed;
+        let target_speed = context.target_speed.unwrap_or(config.speed.cruise_speed);
+        situation.target_speed = Some(
+            self.cautious_speed(place, mapping)
+                .map_or(target_speed, |speed| speed.min(target_speed)),
+        );
         situation.reference = context.reference;
         situation.road = context.road;
         situation.obstacles = &self.obstacles;
@@ -83,6 +95,18 @@ impl Planning {
         })
     }
 
+    fn cautious_speed(&self, place: &Place, mapping: &Mapping) -> Option<f64> {
+        let (caution, planner) = (&self.caution, self.planner.config());
+        let plan = self.last_plan().filter(|_| caution.enabled && planner.speed.adaptive)?;
+        let (path, observation) = (&plan.tentacles[plan.chosen], &mapping.observation);
+        let approach = Approach { caution, planner, place, path, observation };
+        self.people.iter().filter_map(|person| approach.speed_limit(person)).reduce(f64::min)
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.people.clear();
+    }
+
     pub(super) fn last_plan(&self) -> Option<&Plan> {
         self.planner.last_plan()
     }
@@ -96,5 +120,6 @@ impl Planning {
 fn may_be_walking(track: &Track) -> bool {
     let known = track.covariance[(2, 2)].max(track.covariance[(3, 3)]) < 1.0;
     let walking = (0.6..3.0).contains(&track.velocity.norm());
-    track.class == Class::Pedestrian && track.detection.is_some() && known && walking
+    let is_seen = track.class == Class::Pedestrian && track.detection.is_some();
+    is_seen && !track.moving && known && walking
 }

@@ -4,14 +4,14 @@ use clearway_perception::Motion;
 use clearway_sensors::Scan;
 use nalgebra::{Isometry3, Point3};
 
-use super::PipelineConfig;
+use super::{PipelineConfig, threads};
 use crate::Error;
 use crate::error::require;
 
 /// How far below the sensor reflections off the vehicle begin, m.
 const REFLECTION_DEPTH: f32 = 0.4;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Returns {
     points: Vec<Point3<f32>>,
     half_length: f32,
@@ -33,21 +33,27 @@ impl Returns {
 
     /// Takes the scan's points, and zeroes those on the vehicle.
     pub(super) fn load(&mut self, scan: &Scan, vehicle_from_sensor: Option<Isometry3<f64>>) {
-        self.points.clear();
-        self.points.extend_from_slice(scan.points());
-        let Some(vehicle_from_sensor) = vehicle_from_sensor else { return };
+        self.points.resize(scan.points().len(), Point3::origin());
+        let Some(vehicle_from_sensor) = vehicle_from_sensor else {
+            return self.points.copy_from_slice(scan.points());
+        };
         // Tested in the vehicle's frame, since a box in a slanted sensor's would hide much more.
         let matrix = vehicle_from_sensor.to_matrix().cast::<f32>();
         let [x, y, z] = [0, 1, 2].map(|row| [0, 1, 2, 3].map(|column| matrix[(row, column)]));
         let along = |[a, b, c, d]: [f32; 4], p: &Point3<f32>| a * p.x + b * p.y + c * p.z + d;
-        for point in &mut self.points {
-            let aside = along(y, point).abs();
-            if (aside < self.reflection_half_width) & (along(x, point).abs() < self.half_length)
-                && (aside < self.half_width || along(z, point) < z[3] - REFLECTION_DEPTH)
-            {
-                *point = Point3::origin();
+        let Self { half_length, half_width, reflection_half_width, .. } = *self;
+        threads::map_chunks(scan.points(), &mut self.points, |source, points| {
+            points.copy_from_slice(source);
+            for point in points {
+                let aside = along(y, point).abs();
+                if aside < reflection_half_width
+                    && along(x, point).abs() < half_length
+                    && (aside < half_width || along(z, point) < z[3] - REFLECTION_DEPTH)
+                {
+                    *point = Point3::origin();
+                }
             }
-        }
+        });
     }
 
     pub(super) fn correct(

@@ -117,7 +117,7 @@ impl fmt::Display for Brake {
     }
 }
 
-/// Wall-clock time by stage. On several threads the grids overlap tracking and risk.
+/// Wall-clock time by stage. On several threads the grids overlap clustering, tracking and risk.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Timings {

@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use super::frame::PackedFrame;
+use super::drawing::PackedFrame;
 use super::plots::Plots;
 use super::{Outline, page};
 

@@ -19,7 +19,7 @@
 //! ```
 
 mod cloud;
-mod frame;
+mod drawing;
 mod live;
 mod page;
 mod plots;
@@ -31,10 +31,10 @@ use std::io;
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::Path;
 
-pub use frame::{Frame, Layer};
+pub use drawing::{Drawing, Layer};
 pub use shape::{Shape, Style};
 
-use frame::{Bounds, PackedFrame};
+use drawing::{Bounds, PackedFrame};
 use live::Server;
 use plots::Plots;
 
@@ -74,7 +74,7 @@ struct Outline {
 impl Report {
     /// An empty report.
     pub fn new(title: &str) -> Self {
-        let backdrop = Frame::new().pack();
+        let backdrop = Drawing::new().pack();
         let outline = Outline { title: clipped(title), backdrop, stride: 1, ..Outline::default() };
         Self { outline, frames: Vec::new(), frame_bytes: 0, plots: Plots::default(), server: None }
     }
@@ -94,7 +94,7 @@ impl Report {
     }
 
     /// Sets what lies under every frame, such as roads and waypoints.
-    pub fn set_backdrop(&mut self, draw: impl FnOnce(&mut Frame)) {
+    pub fn set_backdrop(&mut self, draw: impl FnOnce(&mut Drawing)) {
         self.outline.backdrop = self.pack(draw);
         self.thin();
     }
@@ -112,7 +112,7 @@ impl Report {
     /// Adds the frame at `time` (s). `draw` is called only if the frame is kept or watched.
     ///
     /// A time that is not finite, or earlier than the last, is taken as the last.
-    pub fn record(&mut self, time: f64, draw: impl FnOnce(&mut Frame)) {
+    pub fn record(&mut self, time: f64, draw: impl FnOnce(&mut Drawing)) {
         let number = self.outline.recorded;
         if number == 0 && time.is_finite() {
             (self.outline.start, self.outline.end) = (time, time);
@@ -145,7 +145,7 @@ impl Report {
     /// # Errors
     /// If the folder is missing or cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> io::Result<()> {
-        page::write_whole(path.as_ref(), self.to_html().as_bytes())
+        crate::file::write_whole(path.as_ref(), self.to_html().as_bytes())
     }
 
     /// Shows the page live over HTTP until the report is dropped, and returns the bound address.
@@ -166,8 +166,8 @@ impl Report {
         }
     }
 
-    fn pack(&mut self, draw: impl FnOnce(&mut Frame)) -> String {
-        let mut frame = Frame::new();
+    fn pack(&mut self, draw: impl FnOnce(&mut Drawing)) -> String {
+        let mut frame = Drawing::new();
         draw(&mut frame);
         self.outline.layers.extend(frame.layers());
         self.outline.bounds = frame.extend_bounds(self.outline.bounds);

@@ -1,12 +1,9 @@
 //! The viewer's files, and the run's data, joined into one page.
 
-use std::io::{self, Write};
-use std::path::Path;
-
 use serde::Serialize;
 
 use super::Outline;
-use super::frame::PackedFrame;
+use super::drawing::PackedFrame;
 use super::plots::Plots;
 
 const SCRIPT: &str = concat!(
@@ -42,15 +39,4 @@ pub(super) fn html(data: &str) -> String {
         .replacen("/*STYLE*/", include_str!("page/style.css"), 1)
         .replacen("/*SCRIPT*/", SCRIPT, 1)
         .replacen("/*RUN*/", &data.replace('<', "\\u003c"), 1)
-}
-
-pub(super) fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-    // Opened here, since tempfile's own files can be read by their owner alone.
-    let create = |path: &Path| std::fs::File::create_new(path);
-    let mut file = tempfile::Builder::new().make_in(folder.unwrap_or(Path::new(".")), create)?;
-    file.write_all(bytes)?;
-    file.as_file().sync_all()?;
-    file.persist(path)?;
-    Ok(())
 }

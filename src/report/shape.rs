@@ -33,10 +33,10 @@ enum Kind {
 /// is left out.
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
-pub struct Shape(pub(super) Drawing);
+pub struct Shape(pub(super) PackedShape);
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub(super) struct Drawing {
+pub(super) struct PackedShape {
     pub(super) layer: Layer,
     kind: Kind,
     style: Style,
@@ -79,7 +79,7 @@ impl Shape {
     }
 
     fn new(kind: Kind, points: impl Iterator<Item = [f64; 3]>) -> Self {
-        Self(Drawing {
+        Self(PackedShape {
             layer: Layer::Scene,
             kind,
             style: Style::Normal,

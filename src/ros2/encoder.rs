@@ -86,7 +86,7 @@ impl Encoder {
             Occupancy::Occupied => 100,
             _ => -1,
         });
-        let risk = self.grid(stamp, pipeline.risk().risk_map(), |p| (100.0 * p + 0.5) as i8);
+        let risk = self.grid(stamp, pipeline.assessor().risk_map(), |p| (100.0 * p + 0.5) as i8);
         let transforms = self.frames.transforms(stamp, scan, step);
 
         let mut messages = Vec::from_iter(self.command(stamp, twist));

@@ -33,10 +33,7 @@ impl Recorder {
     pub fn create(path: impl AsRef<Path>) -> Result<Self, Error> {
         let start = || {
             let path = std::path::absolute(&path)?;
-            let folder = path.parent().filter(|_| !path.is_dir());
-            let folder = folder.ok_or(io::ErrorKind::IsADirectory)?;
-            let draft = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
-            let (file, draft) = draft.into_parts();
+            let (file, draft) = crate::file::draft(&path)?.into_parts();
             let options = WriteOptions::new().profile("ros2").library("clearway");
             let writer = options.create(BufWriter::new(file)).map_err(cause)?;
             Ok(Self { path, writer, draft, channels: BTreeMap::new(), log_time: 0 })

@@ -91,7 +91,7 @@ impl Passage<'_> {
         let vehicle = self.vehicle(STEPS);
         let own = path.project(vehicle.frame.position, &mut Fan::reference_cursor());
         let mut worst = 0.0f64;
-        for forecast in &self.traffic.forecasts {
+        for forecast in self.traffic.moving() {
             let body = &forecast.bodies[STEPS];
             let other = path.project(body.frame.position, &mut Fan::reference_cursor());
             let velocity = other.station.frame.local_vector(body.velocity);
@@ -126,7 +126,7 @@ impl Passage<'_> {
         let (config, vehicle) = (self.config, self.vehicle(step));
         let (traffic, clearance) = (&config.traffic, config.grid.clearance.max(1e-9));
         let mut worst = 0.0f64;
-        for forecast in self.traffic.forecasts.iter().filter(|forecast| !forecast.following) {
+        for forecast in self.traffic.moving().iter().filter(|forecast| !forecast.following) {
             let body = &forecast.bodies[step];
             let velocity = vehicle.frame.local_vector(body.velocity);
             if vehicle.frame.local(body.frame.position).x >= 0.0

@@ -39,7 +39,7 @@ impl<'a> Fan<'a> {
             Frame::of(&vehicle.world_from_vehicle).shifted(-config.vehicle.rear_axle_offset, 0.0);
         let curvature = vehicle.curvature.clamp(-max_curvature, max_curvature);
         let speed = vehicle.speed;
-        let stopping = config.speed.delay + speed / (2.0 * config.speed.max_deceleration);
+        let stopping = config.speed.brake_delay + speed / (2.0 * config.speed.max_deceleration);
         let length = config.fan.min_length + speed * config.fan.horizon.max(stopping);
         Self {
             config,

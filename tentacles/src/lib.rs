@@ -33,7 +33,7 @@
 //! | follow, overtake and give way | [`Obstacle`], [`TrafficConfig`] |
 //! | add predicted risk, or any cost of place and time | [`TimedCost`] |
 //! | plan on a grid of your own | [`EvidenceGrid`] |
-//! | say what unseen and off-map space mean | [`GridConfig`], [`Policy`] |
+//! | say what unseen and off-map space mean | [`PlanningGridConfig`], [`Policy`] |
 //! | see why a tentacle won | [`Tentacle`], [`Reward`], [`Planner::planning_mass`] |
 //! | run the paper's method as printed | [`PlannerConfig::without_additions`], [`Rule`] |
 //! | use the formulas alone | [`Clothoid`], [`safety_distance`], [`stopping_speed`] |
@@ -41,7 +41,8 @@
 //! # Features
 //!
 //! `std` (default) picks the SIMD level at run time; without it the crate needs only `alloc`.
-//! `serde` serialises the settings.
+//! `rayon` shares the tentacles over the current thread pool, with the same result. `serde`
+//! serialises the settings.
 
 #![no_std]
 #![cfg_attr(docsrs, feature(doc_cfg))]
@@ -58,6 +59,7 @@ mod fan;
 mod grid;
 mod math;
 mod pace;
+mod parallel;
 mod path;
 mod plan;
 mod planner;
@@ -77,7 +79,7 @@ pub use clearway_evidential as evidential;
 pub use clearway_occgrid as occgrid;
 pub use clothoid::Clothoid;
 pub use config::{
-    FanConfig, GridConfig, MassWeights, PlannerConfig, Policy, RewardConfig, SpeedConfig,
+    FanConfig, MassWeights, PlannerConfig, PlanningGridConfig, Policy, RewardConfig, SpeedConfig,
     TrafficConfig, VehicleConfig,
 };
 pub use distance::{safety_distance, stopping_speed};

@@ -84,7 +84,7 @@ impl Course<'_> {
     ) -> Command {
         let limits = &self.config.speed;
         let (comfort, hardest) = (limits.comfortable_deceleration, limits.max_deceleration);
-        let (gentle, prompt) = (RESPONSE.max(dt), limits.delay.max(dt));
+        let (gentle, prompt) = (RESPONSE.max(dt), limits.brake_delay.max(dt));
         let (ceiling, limit) = pace.ceiling;
         let acceleration = if pace.urgent {
             ((ceiling - speed) / dt).max(-hardest)
@@ -106,7 +106,7 @@ impl Course<'_> {
         if let Some(blocked_at) = self.blocked_at {
             let room = blocked_at - along;
             let gap = limits.stop_gap.max(pace.gap_share * self.standoff);
-            let safe = stopping_speed(room - gap, comfort, limits.delay);
+            let safe = stopping_speed(room - gap, comfort, limits.brake_delay);
             let needed = deceleration_to_match(limits, speed, 0.0, room).max(comfort);
             command.restrict(safe, SpeedLimit::Blocked, ((safe - speed) / prompt).max(-needed));
         }
@@ -127,8 +127,11 @@ impl Course<'_> {
                     acceleration.min(-deceleration_to_match(limits, speed, lead_speed, gap));
             }
             // Even if the lead vehicle brakes fully, so must this one be able to.
-            let last =
-                stopping_speed(gap - margin + square / (2.0 * hardest), hardest, limits.delay);
+            let last = stopping_speed(
+                gap - margin + square / (2.0 * hardest),
+                hardest,
+                limits.brake_delay,
+            );
             acceleration = acceleration.min(((last - speed) / prompt).max(-hardest));
             command.restrict(safe.min(last), SpeedLimit::Traffic, acceleration);
         }
@@ -138,7 +141,7 @@ impl Course<'_> {
     /// Keeps `command` under `ceiling` as well, braking in comfort.
     pub(crate) fn hold_below(&self, command: &mut Command, ceiling: (f64, SpeedLimit), speed: f64) {
         let limits = &self.config.speed;
-        let prompt = limits.delay.max(self.config.fan.period);
+        let prompt = limits.brake_delay.max(self.config.fan.period);
         let acceleration = ((ceiling.0 - speed) / prompt).max(-limits.comfortable_deceleration);
         command.restrict(ceiling.0, ceiling.1, acceleration);
     }
@@ -148,6 +151,6 @@ impl Course<'_> {
 /// limit. It gives up half the stop gap.
 pub(crate) fn deceleration_to_match(limits: &SpeedConfig, speed: f64, goal: f64, gap: f64) -> f64 {
     let closing = (speed - goal).max(0.0);
-    let room = (gap - 0.5 * limits.stop_gap - closing * limits.delay).max(1e-3);
+    let room = (gap - 0.5 * limits.stop_gap - closing * limits.brake_delay).max(1e-3);
     (RESERVE * closing * closing / (2.0 * room)).min(limits.max_deceleration)
 }

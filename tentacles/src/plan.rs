@@ -32,7 +32,7 @@ pub struct Plan {
 #[non_exhaustive]
 pub enum BrakeReason {
     /// The grid's time differs from the vehicle's by more than
-    /// [`GridConfig::max_age`](crate::GridConfig::max_age).
+    /// [`PlanningGridConfig::max_age`](crate::PlanningGridConfig::max_age).
     StaleGrid,
     /// Every tentacle is blocked close by; the chosen one is the clearest.
     NoNavigableTentacle,

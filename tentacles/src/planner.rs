@@ -12,7 +12,7 @@ use crate::math::{Curve, Station, prelude::*};
 use crate::speeds::Speeds;
 use crate::survey::survey;
 use crate::sweep::Barrier;
-use crate::{Error, Plan, PlannerConfig, Rule, Situation, reward};
+use crate::{Error, Plan, PlannerConfig, Rule, Situation, parallel, reward};
 
 /// Seconds for which the last choice still counts.
 const MEMORY: f64 = 1.0;
@@ -87,9 +87,10 @@ impl Planner {
         grid.build(config, situation, &plan.tentacles, self.simd)?;
 
         let barriers = Barrier::both(grid, config, &situation.vehicle, &fan.start.frame);
-        for tentacle in &mut plan.tentacles {
-            survey(config, situation, grid, &barriers, tentacle);
-            let (weights, speed) = (&config.reward, situation.vehicle.speed);
+        let (map, speed) = (situation.grid.geometry(), situation.vehicle.speed);
+        let (weights, has_road, grid) = (&config.reward, situation.road.is_some(), &*grid);
+        parallel::for_each(&mut plan.tentacles, &mut [(); _], |_, tentacle, ()| {
+            survey(config, speed, (grid, &map), &barriers, has_road, tentacle);
             tentacle.reward.reference =
                 reward::reference(config, speed, tentacle.curve(), reference);
             tentacle.reward.occupancy =
@@ -98,7 +99,7 @@ impl Planner {
                 reward::consistency(config, speed, tentacle.curve(), last.curve())
             });
             tentacle.reward.overtaking = reward::overtaking(weights, tentacle.kind);
-        }
+        });
         self.speeds.choose(config, situation, reference, &mut plan.tentacles)?;
         decide(config, situation, &fan, plan);
         core::mem::swap(&mut self.last, &mut self.next);

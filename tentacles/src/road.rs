@@ -8,7 +8,7 @@ use crate::path::ReferencePath;
 
 /// The drivable surface in the world frame: the union of its lanes.
 ///
-/// Everything else takes the mass [`GridConfig::road_edge_mass`](crate::GridConfig), beyond the
+/// Everything else takes the mass [`PlanningGridConfig::road_edge_mass`](crate::PlanningGridConfig), beyond the
 /// ends of the lanes too. Seams between lanes that are narrower than a cell are closed.
 ///
 /// ```

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use crate::fan::SEGMENTS;
 use crate::math::Curve;
 use crate::pace::{Course, cornering_speeds};
+use crate::parallel;
 use crate::rollout::Rollout;
 use crate::traffic::{Encounter, Traffic};
 use crate::{
@@ -17,7 +18,7 @@ const POOR_SIGHT_SHARE: f64 = 0.25;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Speeds {
     traffic: Traffic,
-    encounters: Vec<Encounter>,
+    encounters: [Vec<Encounter>; parallel::SHARES],
     ceilings: Vec<(f64, SpeedLimit)>,
     /// Whether the timed cost has been asked about each tentacle.
     asked: Vec<bool>,
@@ -44,16 +45,17 @@ impl Speeds {
         let best = usable.map(|(ceiling, _)| *ceiling).max_by(|a, b| a.0.total_cmp(&b.0));
         let best = best.unwrap_or((target, SpeedLimit::Target));
 
-        let mut assess = |index: usize,
-                          tentacle: &mut Tentacle,
-                          timed_cost: Option<&dyn TimedCost>| {
+        let (traffic, has_path) = (&*traffic, situation.reference.is_some());
+        let assess = |index: usize,
+                      tentacle: &mut Tentacle,
+                      encounters: &mut Vec<Encounter>,
+                      timed_cost: Option<&dyn TimedCost>| {
             let (curve, own) = (tentacle.curve(), ceilings[index]);
             let mut cornering = [0.0; SEGMENTS + 1];
             cornering_speeds(config, curve, &mut cornering);
             traffic.encounters(config, curve, encounters);
             let Tentacle { blocked_at, standoff, step, .. } = *tentacle;
             let course = Course { config, step, cornering: &cornering, blocked_at, standoff };
-            let has_path = situation.reference.is_some();
             let rollout = Rollout {
                 course,
                 curve,
@@ -77,9 +79,10 @@ impl Speeds {
             tentacle.reward.timed_cost = -outcome.timed_cost;
             Ok::<_, Error>(())
         };
-        for (index, tentacle) in tentacles.iter_mut().enumerate() {
-            assess(index, tentacle, None)?;
-        }
+        parallel::for_each(tentacles, encounters, |index, tentacle, encounters| {
+            let assessed = assess(index, tentacle, encounters, None);
+            debug_assert!(assessed.is_ok(), "only a timed cost can fail");
+        });
 
         // The timed cost may be slow and can only lower a reward, so it is asked about the leader
         // until one stays in the lead.
@@ -87,7 +90,7 @@ impl Speeds {
         asked.resize(tentacles.len(), situation.timed_cost.is_none());
         while let Some(index) = leader(tentacles).filter(|&index| !asked[index]) {
             asked[index] = true;
-            assess(index, &mut tentacles[index], situation.timed_cost)?;
+            assess(index, &mut tentacles[index], &mut encounters[0], situation.timed_cost)?;
         }
         Ok(())
     }
@@ -121,7 +124,7 @@ fn ceiling(
         {
             distance = distance.max(gap + speed * speed / (2.0 * deceleration));
         }
-        let speed = stopping_speed(distance, deceleration, config.speed.delay);
+        let speed = stopping_speed(distance, deceleration, config.speed.brake_delay);
         if speed < ceiling.0 {
             ceiling = (speed, limit);
         }

@@ -8,6 +8,10 @@ use crate::{PlannerConfig, VehicleState};
 /// Seconds of travel in which the vehicle must regain its margin from something too close.
 const ESCAPE_DURATION: f64 = 1.5;
 
+/// The share of the clearance that is also kept from the road's edge. A tentacle that hugs the edge
+/// is blocked in one plan and clear in the next.
+const EDGE_CLEARANCE_SHARE: f64 = 0.6;
+
 /// Metres kept clear to the right and left; negative where a cell overlaps the footprint already.
 /// The tail, which swings out as the vehicle steers away, need only avoid contact.
 type Margins = [f64; 2];
@@ -73,7 +77,7 @@ impl<'a> Barrier<'a> {
                 &grid.off_road,
                 &grid.off_road_tiles,
                 grid.window.resolution,
-                0.0,
+                EDGE_CLEARANCE_SHARE * clearance,
                 escape_distance,
             ),
         ]

@@ -35,6 +35,10 @@ impl Body {
         }
     }
 
+    fn is_still(&self) -> bool {
+        self.velocity == Vector2::zeros()
+    }
+
     /// How far the box reaches from its centre along and across `frame`.
     #[inline]
     pub(crate) fn extent(&self, frame: &Frame) -> Vector2<f64> {
@@ -89,6 +93,8 @@ pub(crate) struct Encounter {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Traffic {
     pub forecasts: Vec<Forecast>,
+    /// The forecasts that have a velocity come first, and are this many.
+    moving: usize,
 }
 
 impl Traffic {
@@ -99,12 +105,14 @@ impl Traffic {
         reference: Curve<'_>,
     ) {
         self.forecasts.clear();
+        self.moving = 0;
         if !config.traffic.predict {
             return;
         }
         let vehicle = Frame::of(&situation.vehicle.world_from_vehicle);
         let dt = config.fan.horizon / STEPS as f64;
-        for body in situation.obstacles.iter().map(Body::of) {
+        let bodies = situation.obstacles.iter().map(Body::of);
+        for body in bodies.clone().filter(|body| !body.is_still()) {
             let along_path = situation.reference.and_then(|_| follow_path(&body, reference, dt));
             let bodies = along_path.unwrap_or_else(|| {
                 core::array::from_fn(|step| {
@@ -115,6 +123,16 @@ impl Traffic {
             let following = is_following(&body, &vehicle, config);
             self.forecasts.push(Forecast { bodies, radius: body.half.norm(), following });
         }
+        self.moving = self.forecasts.len();
+        self.forecasts.extend(bodies.filter(Body::is_still).map(|body| Forecast {
+            bodies: [body; STEPS + 1],
+            radius: body.half.norm(),
+            following: false,
+        }));
+    }
+
+    pub(crate) fn moving(&self) -> &[Forecast] {
+        &self.forecasts[..self.moving]
     }
 
     /// Lists in order of time every place where an obstacle comes within the clearance of `curve`.
@@ -132,7 +150,9 @@ impl Traffic {
         for (obstacle, forecast) in self.forecasts.iter().enumerate() {
             let reach = forecast.radius + vehicle.length + clearance;
             let mut cursor = 0;
-            for (step, body) in forecast.bodies.iter().enumerate() {
+            // What stands still is met in the same place at every step.
+            let steps = if obstacle < self.moving { 1 } else { STEPS + 1 };
+            for (step, body) in forecast.bodies.iter().enumerate().step_by(steps) {
                 let at = start.local(body.frame.position);
                 if at.x < -reach || at.norm_squared() > (curve.length() + reach).powi(2) {
                     continue;
@@ -152,7 +172,7 @@ impl Traffic {
                 {
                     // Something oncoming must not jump over the vehicle between two steps.
                     let oncoming = (-velocity.x).max(0.0) * dt;
-                    out.push(Encounter {
+                    out.extend((step..step + steps).map(|step| Encounter {
                         step,
                         obstacle,
                         near: beside.along - extent.x - vehicle.front() - oncoming,
@@ -160,7 +180,7 @@ impl Traffic {
                         side_gap,
                         speed: velocity.x,
                         following: forecast.following,
-                    });
+                    }));
                 }
             }
         }
@@ -169,7 +189,7 @@ impl Traffic {
 
     /// The gap to the nearest obstacle that is ahead on `curve` and moving along it, and its speed.
     pub(crate) fn lead(&self, config: &PlannerConfig, curve: Curve<'_>) -> Option<(f64, f64)> {
-        let leads = self.forecasts.iter().filter_map(|forecast| {
+        let leads = self.moving().iter().filter_map(|forecast| {
             let body = &forecast.bodies[0];
             let beside = curve.project(body.frame.position, &mut 0);
             let frame = beside.station.frame;

@@ -1,5 +1,6 @@
 use std::path::Path;
 
+use clearway::camera::CameraClassifier;
 use clearway::nalgebra::{Isometry3, Point3, Vector3};
 use clearway::perception::camera::*;
 use clearway::perception::{Class, Label};
@@ -8,7 +9,6 @@ use clearway::sensors::{self, Scan, Source};
 use clearway::{Pipeline, PipelineConfig, sim::Street, tracking};
 use serde_json::Value;
 
-use crate::classifier::CameraClassifier;
 use crate::common::{data, refusal, run};
 
 const CALIBRATION: &str = "P2: 700 0 600 0 0 700 180 0 0 0 1 0\nTr: 0 -1 0 0 0 0 -1 0 1 0 0 0\n";
@@ -96,9 +96,9 @@ fn kitti_objects_of_30_points_get_their_class() {
         let (width, height) = image::image_dimensions(file("image_2", "png")).unwrap();
         let size = ImageSize::new(width as usize, height as usize).unwrap();
         let camera =
-            KittiCalibration::read(file("calib", "txt")).unwrap().mounted_camera(2, size).unwrap();
+            KittiCalibration::load(file("calib", "txt")).unwrap().mounted_camera(2, size).unwrap();
         let mut classifier = CameraClassifier::new(camera.clone(), Default::default()).unwrap();
-        classifier.set_detections(&files.detect(&Frame::without_image(name, size)).unwrap());
+        classifier.set_detections(&files.detect(&CameraFrame::without_image(name, size)).unwrap());
         let mut pipeline = Pipeline::new(PipelineConfig::default()).unwrap();
         step(&mut pipeline, &scan, &mut classifier);
 

@@ -1,10 +1,10 @@
+use clearway::camera::StereoGrid;
 use clearway::evidential::{CellState, EvidentialGrid, SensorModel};
 use clearway::nalgebra::{Isometry2, Point2, Vector2};
 use clearway::occgrid::{GridGeometry, GridSize, Occupancy, OccupancyGrid, RosMap};
 use clearway::perception::camera::*;
 
 use crate::common::{data, refusal, run};
-use crate::grid::StereoGrid;
 
 #[test]
 fn both_grids_get_the_road_and_a_box_and_nothing_unseen() {

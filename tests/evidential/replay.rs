@@ -2,7 +2,9 @@
 
 use clearway::evidential::EvidentialGrid;
 use clearway::nalgebra::{Isometry3, Point2};
-use clearway::occgrid::{CloudConfig, GridGeometry, GridSize, Ground, Observation, PointKind};
+use clearway::occgrid::{
+    CloudConfig, GridGeometry, GridSize, GroundPoints, Observation, PointKind,
+};
 use clearway::perception::{Bounds, Detector, DetectorConfig, Label};
 use clearway::sensors::{Scan, open};
 
@@ -28,7 +30,7 @@ pub(crate) fn replay(
         let labels = detector.detect(scan.points(), &pose).unwrap().labels();
         let kinds: Vec<PointKind> = labels.iter().map(|&label| kind(label)).collect();
         observation.reset(window.centered_on(pose.translation.vector.xy().into()).unwrap());
-        let ground = Ground::Labeled(&kinds);
+        let ground = GroundPoints::Labeled(&kinds);
         observation.add_cloud(scan.points(), ground, &pose, &CloudConfig::default()).unwrap();
         map.update(&observation, scan.time).unwrap();
         inspect(index, &map, &pose, &observation);

@@ -73,9 +73,17 @@ mod tracker;
 
 pub use error::Error;
 pub use estimate::Estimate;
-pub use filter::*;
+pub use filter::{
+    AdaptiveConfig, AdaptiveFilter, ExtendedKalmanFilter, Filter, ImmFilter, InformationFilter,
+    KalmanFilter, Regime, TimedFilter, UnscentedConfig, UnscentedKalmanFilter, smooth,
+};
+#[cfg(feature = "alloc")]
+pub use filter::{DiscreteBayesFilter, KalmanBatch, ParticleConfig, ParticleFilter};
 pub use innovation::Innovation;
-pub use model::*;
+pub use model::{
+    ConstantAcceleration, ConstantTurnRate, ConstantVelocity, Linear, LinearMeasurement,
+    LinearMotion, MeasurementModel, MotionModel, Position, RangeBearing,
+};
 pub use nalgebra;
 pub use real::{Real, wrap_angle};
 #[cfg(feature = "alloc")]

@@ -18,6 +18,18 @@ pub(crate) trait Number<T>:
     /// `value` in every lane. `self` only proves that the processor has the instructions.
     fn filled(self, value: T) -> Self;
     fn reciprocal(self) -> Self;
+
+    /// `self + a·b`, with one rounding where that is faster.
+    #[inline(always)]
+    fn plus_product(self, a: Self, b: Self) -> Self {
+        self + a * b
+    }
+
+    /// `self − a·b`, likewise.
+    #[inline(always)]
+    fn minus_product(self, a: Self, b: Self) -> Self {
+        self - a * b
+    }
 }
 
 impl<T: Real> Number<T> for T {
@@ -52,9 +64,24 @@ pub(crate) fn times_transposed<
             if b[k][column] != T::zero() {
                 let factor = a[0][0].filled(b[k][column]);
                 for row in 0..R {
-                    product[column][row] = product[column][row] + a[k][row] * factor;
+                    product[column][row] = product[column][row].plus_product(a[k][row], factor);
                 }
             }
+        }
+    }
+    product
+}
+
+/// `A·x`. Unlike nalgebra's product, it is always inlined into a SIMD kernel.
+#[inline(always)]
+pub(crate) fn times_vector<T: Real, const R: usize, const C: usize>(
+    a: &Columns<T, R, C>,
+    x: &[T; C],
+) -> [T; R] {
+    let mut product = [-T::zero(); R];
+    for column in 0..C {
+        for row in 0..R {
+            product[row] += a[column][row] * x[column];
         }
     }
     product
@@ -70,7 +97,7 @@ pub(crate) fn subtract_outer<T, V: Number<T>, const N: usize, const M: usize>(
     for k in 0..M {
         for column in 0..N {
             for row in 0..N {
-                target[column][row] = target[column][row] - a[k][row] * b[k][column];
+                target[column][row] = target[column][row].minus_product(a[k][row], b[k][column]);
             }
         }
     }
@@ -141,7 +168,8 @@ impl<V: Copy, const M: usize> Ldl<V, M> {
                 if i > j {
                     lower[j][i] = column[i] * inverse_pivots[j];
                     for row in 0..M {
-                        lower[i][row] = lower[i][row] - column[row] * column[i] * inverse_pivots[j];
+                        lower[i][row] =
+                            lower[i][row].minus_product(column[row] * column[i], inverse_pivots[j]);
                     }
                 }
             }
@@ -159,7 +187,7 @@ impl<V: Copy, const M: usize> Ldl<V, M> {
         for j in 0..M {
             for k in 0..j {
                 for row in 0..R {
-                    x[j][row] = x[j][row] - x[k][row] * self.lower[k][j];
+                    x[j][row] = x[j][row].minus_product(x[k][row], self.lower[k][j]);
                 }
             }
         }
@@ -169,7 +197,7 @@ impl<V: Copy, const M: usize> Ldl<V, M> {
             }
             for k in j + 1..M {
                 for row in 0..R {
-                    x[j][row] = x[j][row] - x[k][row] * self.lower[j][k];
+                    x[j][row] = x[j][row].minus_product(x[k][row], self.lower[j][k]);
                 }
             }
         }
@@ -190,13 +218,13 @@ impl<T: Real, const M: usize> Ldl<T, M> {
     pub(crate) fn divide_columns<V: Number<T>>(&self, mut x: [V; M]) -> [V; M] {
         for j in 0..M {
             for k in 0..j {
-                x[j] = x[j] - x[k] * x[k].filled(self.lower[k][j]);
+                x[j] = x[j].minus_product(x[k], x[k].filled(self.lower[k][j]));
             }
         }
         for j in (0..M).rev() {
             x[j] = x[j] * x[j].filled(self.inverse_pivots[j]);
             for k in j + 1..M {
-                x[j] = x[j] - x[k] * x[k].filled(self.lower[j][k]);
+                x[j] = x[j].minus_product(x[k], x[k].filled(self.lower[j][k]));
             }
         }
         x

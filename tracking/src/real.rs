@@ -6,18 +6,21 @@ pub trait Real: RealField + Copy + sealed::Sealed {}
 impl Real for f32 {}
 impl Real for f64 {}
 
-mod sealed {
-    use fearless_simd::{Simd, f32x8, f64x8};
+pub(crate) mod sealed {
+    use fearless_simd::{Simd, f32x4, f32x8, f64x4, f64x8};
 
     pub trait Sealed: Sized {
+        type Four<S: Simd>: crate::lanes::Vector<Self, S>;
         type Eight<S: Simd>: crate::lanes::Vector<Self, S>;
     }
 
     impl Sealed for f32 {
+        type Four<S: Simd> = f32x4<S>;
         type Eight<S: Simd> = f32x8<S>;
     }
 
     impl Sealed for f64 {
+        type Four<S: Simd> = f64x4<S>;
         type Eight<S: Simd> = f64x8<S>;
     }
 }

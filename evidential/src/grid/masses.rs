@@ -155,11 +155,11 @@ impl MassGrid {
     pub(super) fn check_same_cells(&self, other: &Self) -> Result<(), Error> {
         let (own, other) = (self.geometry(), other.geometry());
         if own.size() != other.size() {
-            return Err(Error::GridMismatch { what: "size" });
+            return Err(Error::GeometryMismatch { what: "size" });
         }
         match cell_offset(own, other)? {
             [0, 0] => Ok(()),
-            _ => Err(Error::GridMismatch { what: "origin" }),
+            _ => Err(Error::GeometryMismatch { what: "origin" }),
         }
     }
 }
@@ -206,7 +206,7 @@ pub(super) fn move_plane(plane: &mut Grid<f32>, geometry: GridGeometry) -> Resul
 
 fn lattice_mismatch(a: &GridGeometry, b: &GridGeometry) -> Error {
     let same_resolution = a.resolution() == b.resolution();
-    Error::GridMismatch {
+    Error::GeometryMismatch {
         what: if same_resolution { "where their cell edges fall" } else { "resolution" },
     }
 }

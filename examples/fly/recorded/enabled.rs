@@ -74,12 +74,12 @@ impl Recording {
             self.traffic.update(&report)?;
         }
         let Adsb { radius, radius_growth, horizontal_spread, vertical_spread, .. } = self.settings;
-        let intruders = self.traffic.contacts(time).map(|contact| {
+        let intruders = self.traffic.flights(time).map(|flight| {
             let mut intruder =
-                Intruder::new(contact.position, contact.velocity.unwrap_or_default(), radius);
+                Intruder::new(flight.position, flight.velocity.unwrap_or_default(), radius);
             intruder.radius_growth = radius_growth;
-            if contact.velocity.is_none() {
-                intruder.radius += UNKNOWN_SPEED * contact.age;
+            if flight.velocity.is_none() {
+                intruder.radius += UNKNOWN_SPEED * flight.age;
                 intruder.radius_growth = UNKNOWN_SPEED;
             }
             intruder.with_spread(horizontal_spread, vertical_spread)

@@ -14,7 +14,7 @@ use crate::error::{
 };
 use crate::grid::{CellRect, GridGeometry};
 use crate::kernels::{LANES, for_each_chunk, make_room};
-use crate::returns::{Ground, ScanCounts};
+use crate::returns::{GroundPoints, ScanCounts};
 
 /// How a 3D cloud is flattened. Ranges are horizontal, and heights are above the local ground.
 #[derive(Clone, Debug, PartialEq)]
@@ -117,7 +117,7 @@ impl Observation {
     pub fn add_cloud(
         &mut self,
         points: &[Point3<f32>],
-        ground: Ground<'_>,
+        ground: GroundPoints<'_>,
         world_from_sensor: &Isometry3<f64>,
         config: &CloudConfig,
     ) -> Result<ScanCounts, Error> {

@@ -8,7 +8,7 @@ use super::polar::{
 };
 use super::terrain::{PATCH_SECTORS, Terrain};
 use crate::kernels::{LANES, refill};
-use crate::returns::{Ground, PointKind, ScanCounts};
+use crate::returns::{GroundPoints, PointKind, ScanCounts};
 
 /// Above the slope of any ray.
 const NO_RAY: i16 = i16::MAX;
@@ -29,7 +29,12 @@ fn ring_and_sector(bin: i32) -> (usize, usize) {
 }
 
 impl Buffers {
-    pub(super) fn survey_ground(&mut self, frame: &PolarFrame, ground: Ground<'_>, count: usize) {
+    pub(super) fn survey_ground(
+        &mut self,
+        frame: &PolarFrame,
+        ground: GroundPoints<'_>,
+        count: usize,
+    ) {
         self.terrain.reset(frame.outer_ring, frame.sectors);
         for (start, group) in (0..).step_by(LANES).zip(&self.located) {
             for lane in 0..LANES.min(count - start) {
@@ -47,7 +52,7 @@ impl Buffers {
     pub(super) fn mark_returns(
         &mut self,
         frame: &PolarFrame,
-        ground: Ground<'_>,
+        ground: GroundPoints<'_>,
         count: usize,
         [min_height, max_height]: [f32; 2],
         cells: &mut [Sighting],

@@ -9,7 +9,7 @@ use num_traits::Float;
 use super::block::mark;
 use super::marks::{Address, FRAME_CENTER, Marks};
 use crate::kernels::{LANES, load_lanes, transform};
-use crate::returns::{Ground, PointKind, ScanCounts};
+use crate::returns::{GroundPoints, PointKind, ScanCounts};
 
 /// Marks the end of a ray cut short at the maximum range, until the rays are cast.
 const CUT_SHORT: u8 = 8;
@@ -52,7 +52,7 @@ impl Ends {
         simd: Option<Level>,
         frame: &CloudFrame,
         points: &[Point3<f32>],
-        ground: Ground<'_>,
+        ground: GroundPoints<'_>,
         marks: &mut Marks,
     ) -> ScanCounts {
         const BATCH: usize = 16;

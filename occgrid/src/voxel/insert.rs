@@ -11,7 +11,7 @@ use super::ends::CloudFrame;
 use super::marks::FRAME_CENTER;
 use super::{VoxelMap, empty_block};
 use crate::error::{Error, require, require_ranges, require_spatial_pose};
-use crate::returns::{Ground, ScanCounts};
+use crate::returns::{GroundPoints, ScanCounts};
 
 impl VoxelMap {
     /// The longest ray, in voxels: 200 m at 5 cm.
@@ -26,7 +26,7 @@ impl VoxelMap {
     ///
     /// Rays to far ground skim through the voxels of nearer ground, and would wear holes in it. So
     /// a voxel whose last returns were all `ground` takes a miss only when the voxel under it does
-    /// too. With [`Ground::Absent`] no voxel has that protection.
+    /// too. With [`GroundPoints::Absent`] no voxel has that protection.
     ///
     /// Allocates only for space not seen before, or for a scan larger than any before.
     ///
@@ -37,7 +37,7 @@ impl VoxelMap {
     pub fn insert_cloud(
         &mut self,
         points: &[Point3<f32>],
-        ground: Ground<'_>,
+        ground: GroundPoints<'_>,
         world_from_sensor: &Isometry3<f64>,
         ranges: RangeInclusive<f64>,
     ) -> Result<ScanCounts, Error> {

@@ -64,7 +64,7 @@ impl Default for VoxelMapConfig {
 ///
 /// let mut map = VoxelMap::new(VoxelMapConfig::default())?;
 /// let sensor = Isometry3::translation(0.1, 0.1, 1.1);
-/// map.insert_cloud(&[Point3::new(4.0, 0.0, 0.0)], Ground::Absent, &sensor, 0.0..=50.0)?;
+/// map.insert_cloud(&[Point3::new(4.0, 0.0, 0.0)], GroundPoints::Absent, &sensor, 0.0..=50.0)?;
 /// assert_eq!(map.occupancy_at(Point3::new(2.0, 0.1, 1.1)), Occupancy::Free);
 ///
 /// let hit = map.cast_ray(Point3::new(0.1, 0.1, 1.1), Vector3::x(), 50.0, Occupancy::Occupied)?;

@@ -2,7 +2,7 @@
 
 use clearway_occgrid::nalgebra::{Isometry3, Point2, Point3, Vector3};
 use clearway_occgrid::{
-    CloudConfig, Ground, Observation, OccupancyConfig, OccupancyGrid, PointKind, Sighting,
+    CloudConfig, GroundPoints, Observation, OccupancyConfig, OccupancyGrid, PointKind, Sighting,
 };
 use proptest::prelude::*;
 
@@ -15,7 +15,7 @@ fn roof() -> Isometry3<f64> {
 fn observe((points, kinds): &(Vec<Point3<f32>>, Vec<PointKind>)) -> Observation {
     let mut observation = Observation::new(square(0.2, 400));
     observation
-        .add_cloud(points, Ground::Labeled(kinds), &roof(), &CloudConfig::default())
+        .add_cloud(points, GroundPoints::Labeled(kinds), &roof(), &CloudConfig::default())
         .unwrap();
     observation
 }
@@ -38,7 +38,9 @@ fn ground_returns_clear_but_do_not_mark() {
         }
     }
     let mut by_height = Observation::new(*observation.geometry());
-    by_height.add_cloud(&scan.0, Ground::Below(0.15), &roof(), &CloudConfig::default()).unwrap();
+    by_height
+        .add_cloud(&scan.0, GroundPoints::Below(0.15), &roof(), &CloudConfig::default())
+        .unwrap();
     assert!(by_height.grid() == observation.grid());
 }
 
@@ -129,9 +131,12 @@ fn every_point_is_counted_by_reason() {
     config.min_range = 1.0;
     let mut observation = Observation::new(square(0.2, 100));
     assert!(
-        observation.add_cloud(&points, Ground::Labeled(&kinds[1..]), &roof(), &config).is_err()
+        observation
+            .add_cloud(&points, GroundPoints::Labeled(&kinds[1..]), &roof(), &config)
+            .is_err()
     );
-    let c = observation.add_cloud(&points, Ground::Labeled(&kinds), &roof(), &config).unwrap();
+    let c =
+        observation.add_cloud(&points, GroundPoints::Labeled(&kinds), &roof(), &config).unwrap();
     assert_eq!([c.hits, c.ground, c.invalid, c.ignored], [1, 1, 3, 1]);
     assert_eq!([c.too_near, c.too_far, c.outside_grid, c.outside_band], [1, 1, 1, 2]);
 }
@@ -142,7 +147,7 @@ fn a_sensor_outside_the_grid_updates_the_part_inside() {
     let mut observation =
         Observation::new(square(0.2, 50).centered_on(Point2::new(20.0, 0.0)).unwrap());
     observation
-        .add_cloud(&points, Ground::Labeled(&kinds), &roof(), &CloudConfig::default())
+        .add_cloud(&points, GroundPoints::Labeled(&kinds), &roof(), &CloudConfig::default())
         .unwrap();
     assert!(observation.grid().as_slice().iter().all(|&sighting| sighting == Sighting::Free));
 }
@@ -155,7 +160,7 @@ fn a_cloud_far_from_the_origin_gives_the_same_cells() {
         square(0.2, 400).centered_on(Point2::new(3e5 + 0.1, -5.2e6 + 0.1)).unwrap(),
     );
     let pose = Isometry3::translation(3e5, -5.2e6, 812.0);
-    far.add_cloud(&scan.0, Ground::Labeled(&scan.1), &pose, &CloudConfig::default()).unwrap();
+    far.add_cloud(&scan.0, GroundPoints::Labeled(&scan.1), &pose, &CloudConfig::default()).unwrap();
     assert!(far.as_bytes() == observe(&scan).as_bytes());
 }
 
@@ -176,7 +181,12 @@ fn threads_change_nothing_and_a_warm_scan_allocates_nothing() {
                 observation.reset(*map.geometry());
                 let pose = Isometry3::translation(x, x, 0.0);
                 observation
-                    .add_cloud(&scan.0, Ground::Labeled(&scan.1), &pose, &CloudConfig::default())
+                    .add_cloud(
+                        &scan.0,
+                        GroundPoints::Labeled(&scan.1),
+                        &pose,
+                        &CloudConfig::default(),
+                    )
                     .unwrap();
                 map.decay(0.1, 5.0).unwrap();
                 map.apply(&observation).unwrap();
@@ -204,7 +214,7 @@ proptest! {
             let mut observation = Observation::new(square(0.4, 50));
             observation.set_simd(simd);
             points.reverse();
-            let counts = observation.add_cloud(&points, Ground::Below(position[2] - 3.0), &pose, &config).unwrap();
+            let counts = observation.add_cloud(&points, GroundPoints::Below(position[2] - 3.0), &pose, &config).unwrap();
             (counts, observation.as_bytes().to_vec())
         });
         prop_assert!(first == second);

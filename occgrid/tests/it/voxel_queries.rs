@@ -3,7 +3,7 @@
 use approx::assert_relative_eq;
 use clearway_occgrid::Occupancy::{Free, Occupied, Unknown};
 use clearway_occgrid::nalgebra::{Isometry3, Point2, Point3, Vector3};
-use clearway_occgrid::{Ground, VoxelMap};
+use clearway_occgrid::{GroundPoints, VoxelMap};
 
 use crate::common::{MOUNT, Street, dense_beams, square, voxel_map};
 
@@ -12,7 +12,7 @@ fn corridor() -> VoxelMap {
     let mut map = voxel_map(1.0);
     map.insert_cloud(
         &[Point3::new(16.0, 0.0, 0.0)],
-        Ground::Absent,
+        GroundPoints::Absent,
         &Isometry3::translation(-9.5, 0.5, 0.5),
         0.0..=50.0,
     )
@@ -30,7 +30,7 @@ fn street() -> VoxelMap {
     let mut map = voxel_map(0.2);
     map.insert_cloud(
         &points,
-        Ground::Labeled(&kinds),
+        GroundPoints::Labeled(&kinds),
         &Isometry3::translation(0.0, 0.0, f64::from(MOUNT) + 0.05),
         0.0..=15.0,
     )
@@ -84,7 +84,7 @@ fn inflation_makes_a_ball_around_obstacles_only() {
     let mut map = voxel_map(1.0);
     map.insert_cloud(
         &[Point3::new(0.0, 0.0, -20.0)],
-        Ground::Below(0.0),
+        GroundPoints::Below(0.0),
         &Isometry3::translation(0.5, 0.5, 0.5),
         0.0..=50.0,
     )

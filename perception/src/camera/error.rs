@@ -50,7 +50,7 @@ pub enum Error {
     /// A file could not be read, or what it holds was refused.
     #[error("{}: {problem}", path.display())]
     #[non_exhaustive]
-    File {
+    Io {
         /// The file or folder.
         path: PathBuf,
         /// The cause.
@@ -91,7 +91,7 @@ impl Error {
     }
 
     pub(super) fn file(path: &Path, problem: impl Display) -> Self {
-        Self::File { path: path.into(), problem: problem.to_string() }
+        Self::Io { path: path.into(), problem: problem.to_string() }
     }
 }
 

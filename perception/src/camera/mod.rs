@@ -20,8 +20,8 @@
 //! # let points: Vec<nalgebra::Point3<f32>> = Vec::new();
 //!
 //! let size = ImageSize::new(1242, 375)?;
-//! let camera = KittiCalibration::read("calib/000010.txt")?.mounted_camera(2, size)?;
-//! let detections = DetectionFiles::open("label_2")?.detect(&Frame::without_image("000010", size))?;
+//! let camera = KittiCalibration::load("calib/000010.txt")?.mounted_camera(2, size)?;
+//! let detections = DetectionFiles::open("label_2")?.detect(&CameraFrame::without_image("000010", size))?;
 //!
 //! let mut detector = Detector::new(DetectorConfig::default())?;
 //! let segmentation = detector.detect(&points, &nalgebra::Isometry3::identity())?;
@@ -54,7 +54,9 @@ mod yolo;
 pub use self::image::{Image, ImageSize};
 pub use association::{AssociationConfig, Associator};
 pub use calibration::KittiCalibration;
-pub use detection::{ClassNames, Detection, DetectionFiles, DetectionSource, Frame, ImageBox};
+pub use detection::{
+    CameraFrame, ClassNames, Detection, DetectionFiles, DetectionSource, ImageBox,
+};
 pub use distortion::Distortion;
 pub use error::Error;
 #[cfg(feature = "panorama")]

@@ -7,7 +7,7 @@ mod voxel;
 pub(crate) use crop::CropTest;
 pub use crop::{Bounds, Crop};
 pub use motion::Motion;
-pub(crate) use motion::require_point_times;
+pub(crate) use motion::require_time_offsets;
 pub use voxel::VoxelFilter;
 pub(crate) use voxel::{VoxelMeans, voxel_index, voxel_key};
 

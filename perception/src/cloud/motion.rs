@@ -70,21 +70,25 @@ impl Motion {
 
     /// Moves each point to where it would have been seen at the scan's own time.
     ///
-    /// `point_times` are in seconds after that time, and may be negative. All-zero points, which
+    /// `time_offsets` are in seconds after that time, and may be negative. All-zero points, which
     /// stand for no return, stay zero. A point whose time is not finite is left where it is.
     ///
     /// # Errors
-    /// [`Error::PointTimesMismatch`], or [`Error::InvalidParameter`] if a rate is not finite.
-    pub fn correct(&self, points: &mut [Point3<f32>], point_times: &[f32]) -> Result<(), Error> {
-        require_point_times(points, point_times)?;
+    /// [`Error::TimeOffsetsMismatch`], or [`Error::InvalidParameter`] if a rate is not finite.
+    pub fn correct(&self, points: &mut [Point3<f32>], time_offsets: &[f32]) -> Result<(), Error> {
+        require_time_offsets(points, time_offsets)?;
         require("velocity", self.velocity.norm(), .., "finite")?;
         require("angular_velocity", self.angular_velocity.norm(), .., "finite")?;
-        for (point, &time) in points.iter_mut().zip(point_times) {
-            if time.is_finite() && *point != Point3::origin() {
-                let moved = self.carry(point.coords.map(f64::from), time.into());
-                point.coords = moved.map(|value| value as f32);
+        let len = crate::parallel::chunk_len(points.len(), 8192);
+        let jobs = points.chunks_mut(len).zip(time_offsets.chunks(len));
+        crate::parallel::for_each(jobs, |(points, times)| {
+            for (point, &time) in points.iter_mut().zip(times) {
+                if time.is_finite() && *point != Point3::origin() {
+                    let moved = self.carry(point.coords.map(f64::from), time.into());
+                    point.coords = moved.map(|value| value as f32);
+                }
             }
-        }
+        });
         Ok(())
     }
 
@@ -110,9 +114,9 @@ impl Motion {
     }
 }
 
-pub(crate) fn require_point_times(points: &[Point3<f32>], times: &[f32]) -> Result<(), Error> {
+pub(crate) fn require_time_offsets(points: &[Point3<f32>], times: &[f32]) -> Result<(), Error> {
     if points.len() != times.len() {
-        return Err(Error::PointTimesMismatch { points: points.len(), times: times.len() });
+        return Err(Error::TimeOffsetsMismatch { points: points.len(), times: times.len() });
     }
     Ok(())
 }

@@ -4,6 +4,7 @@ mod assemble;
 mod body;
 mod buckets;
 mod class;
+mod clustering;
 mod columns;
 mod config;
 mod edges;
@@ -15,27 +16,21 @@ mod view;
 mod walls;
 
 pub use class::Class;
+pub use clustering::Clustering;
 pub use config::DetectorConfig;
 pub use obstacle::{Edges, Obstacle};
 pub use segmentation::{Label, Segmentation};
 
 use crate::{
     Error, GroundSegmenter,
-    buffer::{self, make_room},
     cloud::{CropTest, is_planar},
-    cluster::Linker,
     error::require,
     simd,
 };
-use assemble::Assembler;
-use columns::Columns;
+use clustering::Buffers;
 use core::ops::Bound::{Excluded, Unbounded};
-use edges::Scene;
 use fearless_simd::Level;
-use measure::Measurer;
 use nalgebra::{Isometry3, Point3};
-use pieces::Pieces;
-use view::View;
 
 /// Labels every point of a cloud and boxes its obstacles.
 ///
@@ -65,13 +60,7 @@ pub struct Detector {
     crop: CropTest,
     level: Option<Level>,
     segmenter: GroundSegmenter,
-    columns: Columns,
-    linker: Linker,
-    pieces: Pieces,
-    assembler: Assembler,
-    view: View,
-    measurer: Measurer,
-    result: Segmentation,
+    buffers: Buffers,
 }
 
 impl Detector {
@@ -88,14 +77,8 @@ impl Detector {
             crop: CropTest::new(&config.crop)?,
             config,
             level: simd::level(true),
-            columns: Columns::new(segmenter.cell_count()),
+            buffers: Buffers::new(segmenter.cell_count()),
             segmenter,
-            linker: Linker::default(),
-            pieces: Pieces::default(),
-            assembler: Assembler::default(),
-            view: View::default(),
-            measurer: Measurer::default(),
-            result: Segmentation::default(),
         })
     }
 
@@ -123,76 +106,36 @@ impl Detector {
         points: &[Point3<f32>],
         world_from_sensor: &Isometry3<f64>,
     ) -> Result<&Segmentation, Error> {
+        Ok(self.remove_ground(points, world_from_sensor)?.finish())
+    }
+
+    /// The first half of [`detect`](Self::detect). Its [rough labels](Clustering::rough_labels)
+    /// can go to a grid on one thread while another [finishes](Clustering::finish) the work.
+    ///
+    /// # Errors
+    /// As [`detect`](Self::detect).
+    pub fn remove_ground<'a, 'p>(
+        &'a mut self,
+        points: &'p [Point3<f32>],
+        world_from_sensor: &Isometry3<f64>,
+    ) -> Result<Clustering<'a, 'p>, Error> {
         self.segmenter.segment(points, world_from_sensor)?;
-        self.make_room(points.len());
         let (scan, ground) = self.segmenter.last();
-        self.result.is_planar = is_planar(points);
-        self.result.sensor_height = ground.sensor_height();
-        let has_ground = !self.result.is_planar
-            && ground.sensor_height().or(self.config.ground.sensor_height).is_some();
-        let clearance = self.config.clearance as f32;
-        // What lies below the ground and is not part of it is sunken.
-        let band = [if has_ground { 0.0 } else { f32::MIN }, clearance];
-        self.columns.collect(scan, ground, band, &mut self.result.labels);
-        self.view.survey(&self.columns.list, &scan.cells, self.result.is_planar);
-        self.segmenter.swap_heights(&mut self.result.heights);
-
-        let count = self.group_columns(has_ground);
-        self.measurer.orient(&self.columns.list, count, self.level);
-        let (scan, _) = self.segmenter.last();
-        self.measurer.claim_points(scan, &self.columns, clearance, &mut self.result);
-        let scene = Scene {
-            columns: &self.columns.list,
-            view: &self.view,
+        Ok(Clustering {
+            points,
+            world_from_sensor: *world_from_sensor,
+            is_planar: is_planar(points),
+            scan,
+            ground,
+            config: &self.config,
             crop: &self.crop,
-            sensor_from_level: world_from_sensor
-                .rotation
-                .inverse()
-                .to_rotation_matrix()
-                .into_inner()
-                .cast(),
-            is_planar: self.result.is_planar,
-            lowest_beam: view::lowest_beam(points, &self.crop),
-            min_height: if has_ground {
-                2.0 * self.config.ground.step_limit(self.result.sensor_height)
-            } else {
-                f32::MIN
-            },
-        };
-        let sensor = &world_from_sensor.translation.vector;
-        self.measurer.describe(&scene, has_ground, sensor, &mut self.result.obstacles);
-        Ok(&self.result)
+            level: self.level,
+            buffers: &mut self.buffers,
+        })
     }
 
-    /// The result of the last successful [`detect`](Self::detect); empty before the first.
+    /// The result for the last cloud that was finished; empty before the first.
     pub fn segmentation(&self) -> &Segmentation {
-        &self.result
-    }
-
-    /// Sizes the buffers for a busier scene than any street, so that later scans do not allocate.
-    fn make_room(&mut self, points: usize) {
-        let (columns, obstacles) = (points.min(1 << 15), points.min(1 << 10));
-        make_room(&mut self.result.heights, points);
-        make_room(&mut self.result.obstacles, obstacles);
-        buffer::resize(&mut self.result.labels, points, Label::Ignored);
-        self.columns.make_room(columns, points);
-        self.pieces.make_room(2 * obstacles, columns);
-        self.assembler.make_room(2 * obstacles);
-        self.linker.make_room(columns);
-        self.view.make_room(columns);
-        self.measurer.make_room(obstacles, columns);
-    }
-
-    /// Gives each column its obstacle, and returns how many obstacles there are.
-    fn group_columns(&mut self, has_ground: bool) -> usize {
-        let columns = &mut self.columns.list;
-        let mut config = self.config.cluster.clone();
-        config.tolerance_growth = config.tolerance_growth.max(self.view.least_tolerance_growth());
-        let from_above =
-            |index: usize| [columns[index].position[0], columns[index].position[1], 0.0];
-        self.linker.link(columns.len(), from_above, &config, self.level);
-        self.pieces.collect(columns, &self.linker.components);
-        self.assembler.assemble(&mut self.pieces, columns, &self.view, has_ground, self.level);
-        self.pieces.number_obstacles(columns, config.min_points)
+        &self.buffers.result
     }
 }

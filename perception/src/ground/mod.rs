@@ -170,11 +170,6 @@ impl GroundSegmenter {
         (&self.scan, &self.ground)
     }
 
-    /// Hands over the last heights without a copy, and takes a buffer for the next.
-    pub(crate) fn swap_heights(&mut self, heights: &mut Vec<f32>) {
-        core::mem::swap(&mut self.ground.heights, heights);
-    }
-
     pub(crate) fn cell_count(&self) -> usize {
         self.standing.len()
     }

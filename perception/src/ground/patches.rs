@@ -1,5 +1,6 @@
 //! The lowest point of each patch, which is all that the ground model is fitted to.
 
+use crate::parallel;
 use crate::polar::{PATCH_SECTORS, PolarScan, patch_of};
 use alloc::vec::Vec;
 
@@ -29,32 +30,46 @@ const EMPTY: Tally = Tally { lowest: u64::MAX, layers: 0 };
 
 #[derive(Clone, Debug)]
 pub(super) struct Patches {
-    tallies: Vec<Tally>,
+    /// A table for each half of the points. One thread uses only the first.
+    tallies: [Vec<Tally>; 2],
     /// Ring by ring, from the sensor outwards.
     pub(super) occupied: Vec<Patch>,
 }
 
 impl Patches {
     pub(super) fn new(count: usize) -> Self {
-        Self { tallies: alloc::vec![EMPTY; count], occupied: Vec::with_capacity(count) }
+        let tallies = [alloc::vec![EMPTY; count], alloc::vec![EMPTY; count]];
+        Self { tallies, occupied: Vec::with_capacity(count) }
     }
 
     pub(super) fn collect(&mut self, scan: &PolarScan) {
-        for (index, (&cell, &z)) in scan.cells.iter().zip(&scan.z).enumerate() {
-            if let Some(tally) = self.tallies.get_mut(patch_of(cell)) {
-                let height = fixed_point(z);
-                tally.lowest = tally.lowest.min(u64::from(height) << 32 | index as u64);
-                tally.layers |= 1 << (layer(height) % 64);
+        let (count, is_shared) = (scan.cells.len(), parallel::threads() > 1);
+        let len = if is_shared { count.div_ceil(2) } else { count }.max(1);
+        let halves = scan.cells.chunks(len).zip(scan.z.chunks(len)).enumerate();
+        parallel::for_each(halves.zip(&mut self.tallies), |((half, (cells, z)), tallies)| {
+            for (index, (&cell, &z)) in (half * len..).zip(cells.iter().zip(z)) {
+                if let Some(tally) = tallies.get_mut(patch_of(cell)) {
+                    let height = fixed_point(z);
+                    tally.lowest = tally.lowest.min(u64::from(height) << 32 | index as u64);
+                    tally.layers |= 1 << (layer(height) % 64);
+                }
+            }
+        });
+        let [tallies, second] = &mut self.tallies;
+        if is_shared {
+            for (tally, other) in tallies.iter_mut().zip(second).filter(|pair| pair.1.layers != 0) {
+                tally.lowest = tally.lowest.min(other.lowest);
+                tally.layers |= core::mem::replace(other, EMPTY).layers;
             }
         }
         self.occupied.clear();
-        for index in 0..self.tallies.len() - PATCH_SECTORS {
-            let Tally { lowest, layers } = core::mem::replace(&mut self.tallies[index], EMPTY);
+        for index in 0..tallies.len() - PATCH_SECTORS {
+            let Tally { lowest, layers } = core::mem::replace(&mut tallies[index], EMPTY);
             if layers == 0 {
                 continue;
             }
             // A car's side leans away, so the beam above the lowest may land in the next patch.
-            let behind = self.tallies[index + PATCH_SECTORS].layers;
+            let behind = tallies[index + PATCH_SECTORS].layers;
             let above = (layers | behind).rotate_right(layer((lowest >> 32) as u32));
             let point = lowest as u32 as usize;
             self.occupied.push(Patch {

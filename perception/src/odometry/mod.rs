@@ -15,7 +15,7 @@ pub use registration::{Fit, Registration};
 
 use crate::{
     Motion,
-    cloud::{CropTest, is_planar, require_point_times, require_supported_size},
+    cloud::{CropTest, is_planar, require_supported_size, require_time_offsets},
     error::{Error, require, require_rigid},
 };
 use align::Aligner;
@@ -156,21 +156,21 @@ impl Odometry {
 
     /// Finds the pose of the next scan, whose `points` are in the sensor frame.
     ///
-    /// With `point_times`, in seconds after `time`, the scan is corrected for its own motion.
+    /// With `time_offsets`, in seconds after `time`, the scan is corrected for its own motion.
     /// A cloud whose z are all zero is a 2D scan, and moves only in its plane. Scans may share a
     /// `time`, as in a log with no clock: they are then taken as evenly spaced, with no motion
     /// reported. A scan with too few usable points is [`Fit::Lost`], not an error.
     ///
     /// # Errors
-    /// [`Error::TimeWentBackwards`], [`Error::PointTimesMismatch`], [`Error::TooManyPoints`], or
+    /// [`Error::LateScan`], [`Error::TimeOffsetsMismatch`], [`Error::TooManyPoints`], or
     /// [`Error::InvalidParameter`] if `time` is not finite or a point's time is over 10 s from it.
     pub fn register(
         &mut self,
         points: &[Point3<f32>],
-        point_times: Option<&[f32]>,
+        time_offsets: Option<&[f32]>,
         time: f64,
     ) -> Result<Registration, Error> {
-        self.check(points, point_times, time)?;
+        self.check(points, time_offsets, time)?;
         let is_planar = is_planar(points);
         let has_map = !self.map.is_empty() && self.map.is_planar == is_planar;
         let resolution = self.resolution.unwrap_or_else(|| {
@@ -184,7 +184,7 @@ impl Odometry {
         if has_map {
             self.map.rescale(resolution);
         }
-        self.sweep.load(points, point_times, &self.crop, resolution, is_planar);
+        self.sweep.load(points, time_offsets, &self.crop, resolution, is_planar);
         let middle = time + self.sweep.middle;
         let dt = self.path.times.map_or(0.0, |(_, previous)| middle - previous);
         let predicted = self.path.predict(dt);
@@ -230,21 +230,19 @@ impl Odometry {
     fn check(
         &self,
         points: &[Point3<f32>],
-        point_times: Option<&[f32]>,
+        time_offsets: Option<&[f32]>,
         time: f64,
     ) -> Result<(), Error> {
         require_supported_size(points)?;
         require("time", time, .., "finite")?;
-        if let Some(times) = point_times {
-            require_point_times(points, times)?;
+        if let Some(times) = time_offsets {
+            require_time_offsets(points, times)?;
             let stray = times.iter().find(|time| time.is_finite() && time.abs() > 10.0);
             let stray = stray.map_or(0.0, |&time| time.into());
             require("a point's time", stray, -10.0..=10.0, "within 10 s of the scan's time")?;
         }
         match self.path.times {
-            Some((previous, _)) if time < previous => {
-                Err(Error::TimeWentBackwards { time, previous })
-            }
+            Some((latest, _)) if time < latest => Err(Error::LateScan { time, latest }),
             _ => Ok(()),
         }
     }

@@ -34,12 +34,12 @@ impl Sweep {
     pub(super) fn load(
         &mut self,
         points: &[Point3<f32>],
-        point_times: Option<&[f32]>,
+        time_offsets: Option<&[f32]>,
         crop: &CropTest,
         resolution: f64,
         is_planar: bool,
     ) {
-        let time = |index: usize| point_times.map_or(0.0, |times| times[index]);
+        let time = |index: usize| time_offsets.map_or(0.0, |times| times[index]);
         let samples = points
             .iter()
             .enumerate()

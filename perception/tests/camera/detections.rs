@@ -9,7 +9,8 @@ use crate::common::{assert_refused, size};
 const KITTI_ROW: &str = "Van 0.00 0 1.5 10 20 110 70 1.5 1.7 4.0 1.0 1.6 12.0 1.5";
 
 fn read(path: &Path, name: &str) -> Result<Vec<(Class, ImageBox, f64)>, Error> {
-    let found = DetectionFiles::open(path)?.detect(&Frame::without_image(name, size(200, 100)))?;
+    let found =
+        DetectionFiles::open(path)?.detect(&CameraFrame::without_image(name, size(200, 100)))?;
     Ok(found.iter().map(|found| (found.class, found.bounds, found.score)).collect())
 }
 

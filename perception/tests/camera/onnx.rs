@@ -128,7 +128,7 @@ fn both_layouts_give_boxes_in_the_image_without_their_weaker_neighbours() {
     ];
     for (detector, objectness) in detectors {
         let mut detector = detector.unwrap();
-        let found = detector.detect(&Frame::new("squares", &squares())).unwrap();
+        let found = detector.detect(&CameraFrame::new("squares", &squares())).unwrap();
         let expected = [
             (Class::Car, ImageBox::new(32.0, 0.0, 128.0, 96.0), 1.0),
             (Class::Pedestrian, ImageBox::new(192.0, 64.0, 256.0, 128.0), 0.6),
@@ -138,7 +138,10 @@ fn both_layouts_give_boxes_in_the_image_without_their_weaker_neighbours() {
             assert_eq!((found.class, found.bounds), (class, bounds));
             assert!((found.score - score * objectness).abs() < 1e-4, "{found:?}");
         }
-        assert_refused(detector.detect(&Frame::without_image("7", size(9, 9))), "7 has no pixels");
+        assert_refused(
+            detector.detect(&CameraFrame::without_image("7", size(9, 9))),
+            "7 has no pixels",
+        );
     }
 }
 

@@ -112,7 +112,7 @@ fn the_kitti_camera_is_found_at_its_height_above_a_free_road() {
     let drive = "stereo/kitti/2011_09_26_drive_0001_sync";
     let [left, right] =
         [2, 3].map(|index| photo(&format!("{drive}/image_0{index}/data/0000000005.png")));
-    let calibration = KittiCalibration::read(data("stereo/kitti")).unwrap();
+    let calibration = KittiCalibration::load(data("stereo/kitti")).unwrap();
     let rig = StereoRig::from_kitti(&calibration, [2, 3], left.size()).unwrap();
     assert_abs_diff_eq!(rig.depth(1.0).unwrap(), 384.38, epsilon = 0.05);
 

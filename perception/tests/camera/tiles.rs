@@ -8,7 +8,7 @@ use crate::common::{seeded, size};
 struct Painted;
 
 impl DetectionSource for Painted {
-    fn detect(&mut self, frame: &Frame<'_>) -> Result<Vec<Detection>, Error> {
+    fn detect(&mut self, frame: &CameraFrame<'_>) -> Result<Vec<Detection>, Error> {
         let (image, width) = (frame.image.unwrap(), frame.size.width());
         let found = (1..=4).filter_map(|color| {
             let is_painted = |pixel: &[u8; 3]| pixel[0] == color;
@@ -45,7 +45,7 @@ proptest! {
         prop_assert_eq!((tiles[0].min.x, tiles[tiles.len() - 1].max.x), (0.0, width as f64));
         prop_assert!(tiles.windows(2).all(|pair| pair[0].max.x - pair[1].min.x >= 0.3 * 60.0));
 
-        let mut found = tiled.detect(&Frame::new("wide", &image)).unwrap();
+        let mut found = tiled.detect(&CameraFrame::new("wide", &image)).unwrap();
         found.sort_by(|a, b| a.bounds.min.y.total_cmp(&b.bounds.min.y));
         prop_assert_eq!(found.iter().map(|found| found.bounds).collect::<Vec<_>>(), expected);
     }

@@ -56,7 +56,7 @@ fn a_drive_is_followed_from_a_moving_start_in_either_direction() {
 }
 
 #[test]
-fn point_times_take_out_the_smear_from_the_first_scan_on() {
+fn time_offsets_take_out_the_smear_from_the_first_scan_on() {
     let run = drive(10, BEAMS_16, true, |_| Scene::street(50.0), arc(1.8, 12.0, 0.5));
     assert_follows(&run, 0.1, 0.4);
 }
@@ -144,9 +144,9 @@ fn a_refused_scan_changes_nothing() {
     let mut odometry = odometry_from(&Isometry3::identity());
     odometry.register(&points, None, 1.0).unwrap();
     let expected = odometry.clone().register(&points, None, 1.1);
-    assert!(matches!(odometry.register(&points, None, 0.9), Err(Error::TimeWentBackwards { .. })));
+    assert!(matches!(odometry.register(&points, None, 0.9), Err(Error::LateScan { .. })));
     let short = odometry.register(&points, Some(&[0.0]), 2.0);
-    assert!(matches!(short, Err(Error::PointTimesMismatch { times: 1, .. })));
+    assert!(matches!(short, Err(Error::TimeOffsetsMismatch { times: 1, .. })));
     assert!(odometry.register(&points, None, f64::NAN).is_err());
     let nanoseconds = odometry.register(&points, Some(&vec![5e7; points.len()]), 2.0);
     assert!(nanoseconds.unwrap_err().to_string().starts_with("a point's time is 50000000"));

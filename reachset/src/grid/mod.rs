@@ -20,7 +20,7 @@ const BORDER_SLACK: f64 = 1e-7;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
-pub struct GridConfig {
+pub struct AvoidanceGridConfig {
     /// Outer radius, in metres. Default 10.
     pub max_range: f64,
     /// Cells along the range. Default 10.
@@ -35,7 +35,7 @@ pub struct GridConfig {
     pub vertical_cells: usize,
 }
 
-impl Default for GridConfig {
+impl Default for AvoidanceGridConfig {
     fn default() -> Self {
         Self {
             max_range: 10.0,
@@ -65,7 +65,7 @@ pub struct Cell {
 /// vehicle's yaw and pitch, but not its roll.
 #[derive(Clone, Debug, PartialEq)]
 pub struct AvoidanceGrid {
-    config: GridConfig,
+    config: AvoidanceGridConfig,
     layers_per_metre: f64,
     /// The borders between cells as [`azimuth_key`]s, the outer two included.
     azimuth_keys: Vec<f64>,
@@ -104,8 +104,8 @@ impl AvoidanceGrid {
     /// # Errors
     /// [`Error::TooLarge`] for more than 256 cells along an axis or 65,536 in all;
     /// [`Error::InvalidParameter`] names any other setting that is out of range.
-    pub fn new(config: GridConfig) -> Result<Self, Error> {
-        let GridConfig { layers, horizontal_cells, vertical_cells, .. } = config;
+    pub fn new(config: AvoidanceGridConfig) -> Result<Self, Error> {
+        let AvoidanceGridConfig { layers, horizontal_cells, vertical_cells, .. } = config;
         let (width, height) = (config.horizontal_fov, config.vertical_fov);
         positive("max_range", config.max_range)?;
         require((1e-3..=TAU).contains(&width), "horizontal_fov", width, "from 0.001 to 2π rad")?;
@@ -135,7 +135,7 @@ impl AvoidanceGrid {
     }
 
     /// The settings it was made with.
-    pub fn config(&self) -> &GridConfig {
+    pub fn config(&self) -> &AvoidanceGridConfig {
         &self.config
     }
 
@@ -192,13 +192,13 @@ impl AvoidanceGrid {
     }
 
     pub(crate) fn index(&self, Cell { layer, horizontal, vertical }: Cell) -> Option<usize> {
-        let GridConfig { layers, horizontal_cells, vertical_cells, .. } = self.config;
+        let AvoidanceGridConfig { layers, horizontal_cells, vertical_cells, .. } = self.config;
         (layer < layers && horizontal < horizontal_cells && vertical < vertical_cells)
             .then(|| (vertical * horizontal_cells + horizontal) * layers + layer)
     }
 
     pub(crate) fn cell(&self, index: usize) -> Cell {
-        let GridConfig { layers, horizontal_cells, .. } = self.config;
+        let AvoidanceGridConfig { layers, horizontal_cells, .. } = self.config;
         let (column, layer) = (index / layers, index % layers);
         Cell { layer, horizontal: column % horizontal_cells, vertical: column / horizontal_cells }
     }

@@ -183,7 +183,7 @@ impl Planner {
     }
 
     /// Forgets the plan, the time, the ratings and the remembered returns.
-    pub fn reset(&mut self) {
+    pub fn clear(&mut self) {
         self.buffer.latest = None;
         self.memory.clear();
         self.ratings.cells.fill(CellRating::default());

@@ -7,7 +7,7 @@ use nalgebra::{Isometry3, Vector3};
 use super::samples::{PER_AXIS, PER_COLUMN};
 use super::{CellRating, either};
 use crate::math::Float;
-use crate::{AvoidanceGrid, Lidar, Scan};
+use crate::{AvoidanceGrid, BeamPattern, Scan};
 
 /// Lets a LiDAR cover a grid of the same angles, even if one was typed to four decimals.
 const EDGE_SLACK: f64 = 1e-4;
@@ -92,7 +92,7 @@ struct Pattern {
 }
 
 impl Pattern {
-    fn new(grid: &AvoidanceGrid, lidar: &Lidar) -> Self {
+    fn new(grid: &AvoidanceGrid, lidar: &BeamPattern) -> Self {
         let (cell, beam) = (grid.cell_angles(), lidar.beam_angles());
         let half_width = lidar.horizontal_fov / 2.0 + EDGE_SLACK;
         let all_round = half_width >= core::f64::consts::PI;

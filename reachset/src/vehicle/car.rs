@@ -20,14 +20,14 @@ pub struct CarConfig {
     /// Distance between the axles, in metres. Default 1.
     pub wheelbase: f64,
     /// Steering angle at full lock, in radians, below π/2. Default 0.4.
-    pub max_steering: f64,
+    pub max_steering_angle: f64,
     /// Duration of each movement, in seconds. Default 1.
     pub movement_duration: f64,
 }
 
 impl Default for CarConfig {
     fn default() -> Self {
-        Self { speed: 1.0, wheelbase: 1.0, max_steering: 0.4, movement_duration: 1.0 }
+        Self { speed: 1.0, wheelbase: 1.0, max_steering_angle: 0.4, movement_duration: 1.0 }
     }
 }
 
@@ -55,8 +55,13 @@ impl Car {
         positive("speed", config.speed)?;
         positive("wheelbase", config.wheelbase)?;
         positive("movement_duration", config.movement_duration)?;
-        let lock = config.max_steering;
-        require(lock > 0.0 && lock < FRAC_PI_2, "max_steering", lock, "between 0 and π/2 rad")?;
+        let lock = config.max_steering_angle;
+        require(
+            lock > 0.0 && lock < FRAC_PI_2,
+            "max_steering_angle",
+            lock,
+            "between 0 and π/2 rad",
+        )?;
         let turn = config.speed * config.movement_duration * Float::tan(lock) / config.wheelbase;
         let allowed = "short enough that one movement turns at most π/2 rad";
         require(turn <= FRAC_PI_2, "movement_duration", config.movement_duration, allowed)?;
@@ -76,7 +81,7 @@ impl VehicleModel for Car {
     fn movements(&self) -> Vec<Movement<Vector2<f64>>> {
         let movement = |(name, lock): (&str, f64)| Movement {
             name: name.into(),
-            input: Vector2::new(self.config.speed, lock * self.config.max_steering),
+            input: Vector2::new(self.config.speed, lock * self.config.max_steering_angle),
             smooth: lock == 0.0,
             penalty: 0.1 * lock.abs(),
         };

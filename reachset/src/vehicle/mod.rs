@@ -31,7 +31,7 @@ impl<Input> Movement<Input> {
     }
 
     /// A movement that is not smooth, such as a turn.
-    pub fn manoeuvre(name: impl Into<String>, input: Input, penalty: f64) -> Self {
+    pub fn maneuver(name: impl Into<String>, input: Input, penalty: f64) -> Self {
         Self { name: name.into(), input, smooth: false, penalty }
     }
 }

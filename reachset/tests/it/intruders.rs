@@ -35,7 +35,7 @@ fn a_line_occupies_the_cells_it_crosses() {
         intruder.velocity = velocity;
         let along = (0..20_000).map(|step| intruder.position + velocity * (f64::from(step) * 1e-3));
         let crossed: Vec<_> =
-            along.filter_map(|p| cell_by_angles(&GridConfig::default(), &p)).collect();
+            along.filter_map(|p| cell_by_angles(&AvoidanceGridConfig::default(), &p)).collect();
         assert!(!crossed.is_empty());
         for (cell, rating) in rate(&[intruder], |c| c.line = true) {
             assert_eq!(rating, f64::from(crossed.contains(&cell)), "{cell:?}");
@@ -54,7 +54,7 @@ fn a_body_occupies_every_cell_it_touches() {
             let point =
                 intruder.position + intruder.velocity * random.random_range(0.0..16.0) + offset;
             assert!(
-                cell_by_angles(&GridConfig::default(), &point)
+                cell_by_angles(&AvoidanceGridConfig::default(), &point)
                     .is_none_or(|cell| ratings[&cell] == 1.0)
             );
         }
@@ -100,7 +100,7 @@ fn sampled_cone(intruder: &Intruder, timed: bool) -> BTreeMap<Cell, f64> {
                 v * intruder.vertical_spread.sin(),
             );
             let point = intruder.position + (intruder.velocity + stray) * time;
-            if let Some(cell) = cell_by_angles(&GridConfig::default(), &point) {
+            if let Some(cell) = cell_by_angles(&AvoidanceGridConfig::default(), &point) {
                 let (_, last, count) =
                     passages.entry(cell).or_insert((time - STEP / 2.0, 0.0, 0.0));
                 (*last, *count) = (time + STEP / 2.0, *count + 1.0);

@@ -43,9 +43,10 @@ fn a_plan_keeps_the_margin_at_every_instant_or_says_by_how_much_it_does_not() {
         let (meeting, velocity) = (near(), (near() - near()) * 5.0);
         let intruders =
             [Intruder::new(pose * (meeting - velocity * meeting.x), pose * velocity, 0.4)];
-        let (scans, map) = ([Scan::new(&points, pose, Lidar::default())], [wire, block.unwrap()]);
+        let (scans, map) =
+            ([Scan::new(&points, pose, BeamPattern::default())], [wire, block.unwrap()]);
 
-        planner.reset();
+        planner.clear();
         let situation =
             Situation::new(0.0, pose).with_scans(&scans).with_map(&map).with_intruders(&intruders);
         let decision =
@@ -73,14 +74,14 @@ fn an_obstacle_that_has_left_the_view_is_remembered_for_a_while() {
     let post: Vec<_> = (-15..=15i8).map(|z| Point3::new(2.2, 1.0, f32::from(z) / 10.0)).collect();
     let left = Waypoint::new(Point3::new(3.0, 30.0, 0.0), 1.0);
     let mut planner = planner(|c| c.memory_duration = Some(5.0));
-    let first = [scan(&post, Lidar::default())];
+    let first = [scan(&post, BeamPattern::default())];
     let _ = planner
         .decide(&Situation::new(0.0, Isometry3::identity()).with_scans(&first), &left)
         .unwrap();
 
     // From here the post is 55° to the left, and the hardest left turn would pass it at 0.87 m.
     let pose = Isometry3::translation(1.5, 0.0, 0.0) * Isometry3::rotation(Vector3::z() * 0.1);
-    let scans = [Scan::new(&[], pose, Lidar::default())];
+    let scans = [Scan::new(&[], pose, BeamPattern::default())];
     let mut first_movement = |time| {
         let decision =
             planner.decide(&Situation::new(time, pose).with_scans(&scans), &left).unwrap();

@@ -10,7 +10,7 @@ use crate::scene::{
 /// Flies a mission with a perfect vehicle among balls, and returns the movements and poses.
 fn fly(
     mut mission: Mission,
-    lidar: Lidar,
+    lidar: BeamPattern,
     balls: &[(Vector3<f64>, f64)],
 ) -> Vec<(usize, Isometry3<f64>)> {
     let automaton = mission.planner().reach_set().automaton().clone();
@@ -45,13 +45,14 @@ fn mission(planner: Planner, positions: &[[f64; 3]]) -> Mission {
 
 #[test]
 fn with_nothing_in_the_way_it_flies_straight() {
-    let log = fly(mission(planner(|_| ()), &[[0.0; 3], [30.5, 0.0, 0.0]]), Lidar::default(), &[]);
+    let log =
+        fly(mission(planner(|_| ()), &[[0.0; 3], [30.5, 0.0, 0.0]]), BeamPattern::default(), &[]);
     assert_eq!(log.iter().map(|(movement, _)| *movement).collect::<Vec<_>>(), [0; 30]);
 }
 
 #[test]
 fn with_a_narrow_view_it_still_turns_the_short_way() {
-    let narrow = with(|l: &mut Lidar| l.horizontal_fov = 0.8);
+    let narrow = with(|l: &mut BeamPattern| l.horizontal_fov = 0.8);
     let log = fly(mission(planner(|_| ()), &[[0.0, 30.0, 0.0]]), narrow, &[]);
     // A quarter of the turning circle and the straight line from there are 32.5 m.
     assert!(log.len() <= 38, "{} s", log.len());
@@ -63,7 +64,7 @@ proptest! {
     /// That includes waypoints behind, overhead and inside the turning circle.
     #[test]
     fn any_waypoint_is_reached_within_two_turning_circles(goal in prop::array::uniform3(-8.0..8.0f64)) {
-        let log = fly(mission(planner(|_| ()), &[goal]), Lidar::covering(&GridConfig::default(), 7, 5), &[]);
+        let log = fly(mission(planner(|_| ()), &[goal]), BeamPattern::covering(&AvoidanceGridConfig::default(), 7, 5), &[]);
         prop_assert!(log.len() as f64 <= Vector3::from(goal).norm() + 48.0, "{} s", log.len());
     }
 }
@@ -71,11 +72,11 @@ proptest! {
 #[test]
 fn a_car_drives_round_obstacles_and_obeys_its_transitions() {
     let automaton = MovementAutomaton::new(&Car::new(CarConfig::default()).unwrap()).unwrap();
-    let config = with(|c: &mut GridConfig| {
+    let config = with(|c: &mut AvoidanceGridConfig| {
         (c.horizontal_fov, c.horizontal_cells, c.vertical_fov, c.vertical_cells) =
             (3.0, 15, 0.1, 1);
     });
-    let lidar = Lidar::covering(&config, 360, 1);
+    let lidar = BeamPattern::covering(&config, 360, 1);
     let set =
         ReachSet::new(automaton.clone(), AvoidanceGrid::new(config).unwrap(), Reduction::default());
     let planner = Planner::new(set.unwrap(), PlannerConfig::default()).unwrap();
@@ -102,7 +103,7 @@ fn a_plan_is_followed_until_there_is_a_reason_for_a_new_one() {
     let mut planner = planner(|c| c.replan_interval = 3);
     let mut replan = |time: f64, y: f64, map: &[MapObstacle], goal: Waypoint| {
         let pose = Isometry3::translation(time, y, 0.0);
-        let scans = [Scan::new(&[], pose, Lidar::default())];
+        let scans = [Scan::new(&[], pose, BeamPattern::default())];
         let decision = planner
             .decide(&Situation::new(time, pose).with_scans(&scans).with_map(map), &goal)
             .unwrap();
@@ -145,15 +146,16 @@ fn bad_input_is_named_and_changes_nothing() {
     assert!(decide(&mut planner, &clear_view(), &[], &[]));
     let before = format!("{:?}", planner.rating(Cell { layer: 5, horizontal: 3, vertical: 2 }));
 
-    let wall = cast(&Lidar::default(), |_| Some(3.0));
-    let (good, now) = (scan(&wall, Lidar::default()), Situation::new(0.0, Isometry3::identity()));
+    let wall = cast(&BeamPattern::default(), |_| Some(3.0));
+    let (good, now) =
+        (scan(&wall, BeamPattern::default()), Situation::new(0.0, Isometry3::identity()));
     let lost = [Intruder::new(Point3::new(f64::NAN, 0.0, 0.0), Vector3::x(), 1.0)];
     let broken = [Point3::new(1.0, f32::INFINITY, 0.0)];
-    let elsewhere = Scan::new(&[], Isometry3::translation(5.0, 0.0, 0.0), Lidar::default());
-    let in_degrees = scan(&[], with(|l: &mut Lidar| l.horizontal_fov = 90.0));
+    let elsewhere = Scan::new(&[], Isometry3::translation(5.0, 0.0, 0.0), BeamPattern::default());
+    let in_degrees = scan(&[], with(|l: &mut BeamPattern| l.horizontal_fov = 90.0));
     for (situation, cause) in [
         (now.with_scans(&[good]).with_intruders(&lost), "an intruder's position is NaN"),
-        (now.with_scans(&[good, scan(&broken, Lidar::default())]), "a return is inf"),
+        (now.with_scans(&[good, scan(&broken, BeamPattern::default())]), "a return is inf"),
         (now.with_scans(&[good, elsewhere]), "a sensor's distance from the vehicle is 5"),
         (now.with_scans(&[good, in_degrees]), "the LiDAR's horizontal_fov is 90"),
         (Situation::new(-1.0, Isometry3::identity()).with_scans(&[good]), "time is -1"),

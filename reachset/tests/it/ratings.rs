@@ -13,14 +13,14 @@ fn ahead(layer: usize) -> Cell {
 }
 
 /// Sends `side²` beams through each column.
-fn lidar(side: usize) -> Lidar {
-    Lidar::covering(&GridConfig::default(), 7 * side, 5 * side)
+fn lidar(side: usize) -> BeamPattern {
+    BeamPattern::covering(&AvoidanceGridConfig::default(), 7 * side, 5 * side)
 }
 
 /// So many of the 100 beams straight ahead end at each range.
 fn hits_ahead(hits: &[(usize, f64)]) -> Vec<Point3<f32>> {
     let central = |beam: &Vector3<f64>| {
-        cell_by_angles(&GridConfig::default(), &(beam * 0.5).into()) == Some(ahead(0))
+        cell_by_angles(&AvoidanceGridConfig::default(), &(beam * 0.5).into()) == Some(ahead(0))
     };
     let ranges = hits.iter().flat_map(|&(count, range)| std::iter::repeat_n(range, count));
     lidar(10)
@@ -145,7 +145,7 @@ fn hidden_map_obstacles_count_by_their_share_of_the_volume() {
             random.random_range(-7.1..7.1),
             random.random_range(-5.0..5.0),
         );
-        if let Some(cell) = cell_by_angles(&GridConfig::default(), &point) {
+        if let Some(cell) = cell_by_angles(&AvoidanceGridConfig::default(), &point) {
             samples.entry(cell).or_default().push(pose.inverse_transform_point(&point));
         }
     }
@@ -167,14 +167,14 @@ fn unseen_space_is_never_rated_safe() {
     let mut planner = planner(|_| ());
     assert!(decide(&mut planner, &clear_view(), &[], &[]));
 
-    let wall = cast(&Lidar::default(), |_| Some(4.5));
+    let wall = cast(&BeamPattern::default(), |_| Some(4.5));
     let backwards = Isometry3::rotation(Vector3::z() * PI);
     let blind: [&[Scan]; 5] = [
         &[],
-        &[scan(&wall, Lidar::default())],
-        &[Scan::new(&[], backwards, Lidar::default())],
-        &[scan(&[], with(|l: &mut Lidar| l.max_range = 3.0))],
-        &[scan(&[], with(|l: &mut Lidar| (l.horizontal_beams, l.vertical_beams) = (3, 2)))],
+        &[scan(&wall, BeamPattern::default())],
+        &[Scan::new(&[], backwards, BeamPattern::default())],
+        &[scan(&[], with(|l: &mut BeamPattern| l.max_range = 3.0))],
+        &[scan(&[], with(|l: &mut BeamPattern| (l.horizontal_beams, l.vertical_beams) = (3, 2)))],
     ];
     for scans in blind {
         assert!(!decide(&mut planner, scans, &[], &[]));
@@ -186,7 +186,7 @@ fn unseen_space_is_never_rated_safe() {
     }
 
     // With a narrow view, a waypoint far to the left does not draw the plan out of it.
-    let narrow = [scan(&[], with(|l: &mut Lidar| l.horizontal_fov = 0.8))];
+    let narrow = [scan(&[], with(|l: &mut BeamPattern| l.horizontal_fov = 0.8))];
     let situation = Situation::new(0.0, Isometry3::identity()).with_scans(&narrow);
     let decision = planner.decide(&situation, &Waypoint::new(Point3::new(0.0, 50.0, 0.0), 1.0));
     let Decision::Safe(plan) = decision.unwrap() else { panic!("the middle is seen") };
@@ -196,7 +196,8 @@ fn unseen_space_is_never_rated_safe() {
 #[test]
 fn two_sensors_see_what_either_sees() {
     let mut planner = planner(|_| ());
-    let side = |yaw: f64| Scan::new(&[], Isometry3::rotation(Vector3::z() * yaw), Lidar::default());
+    let side =
+        |yaw: f64| Scan::new(&[], Isometry3::rotation(Vector3::z() * yaw), BeamPattern::default());
     let seen = |planner: &Planner| {
         (0..7)
             .map(|horizontal| planner.rating(Cell { horizontal, ..ahead(9) }).unwrap().visibility)

@@ -23,8 +23,10 @@ pub(crate) fn aircraft() -> MovementAutomaton {
 
 /// The paper's field of view, in layers of a metre.
 pub(crate) fn grid(layers: usize) -> AvoidanceGrid {
-    AvoidanceGrid::new(with(|c: &mut GridConfig| (c.layers, c.max_range) = (layers, layers as f64)))
-        .unwrap()
+    AvoidanceGrid::new(with(|c: &mut AvoidanceGridConfig| {
+        (c.layers, c.max_range) = (layers, layers as f64)
+    }))
+    .unwrap()
 }
 
 pub(crate) static DEFAULT_SET: LazyLock<ReachSet> =
@@ -45,7 +47,7 @@ pub(crate) fn decide(
     map: &[MapObstacle],
     intruders: &[Intruder],
 ) -> bool {
-    planner.reset();
+    planner.clear();
     let situation = Situation::new(0.0, Isometry3::identity())
         .with_scans(scans)
         .with_map(map)
@@ -53,17 +55,17 @@ pub(crate) fn decide(
     planner.decide(&situation, &goal_ahead()).unwrap().is_safe()
 }
 
-pub(crate) fn scan(points: &[Point3<f32>], lidar: Lidar) -> Scan<'_> {
+pub(crate) fn scan(points: &[Point3<f32>], lidar: BeamPattern) -> Scan<'_> {
     Scan::new(points, Isometry3::identity(), lidar)
 }
 
 pub(crate) fn clear_view() -> [Scan<'static>; 1] {
-    [scan(&[], Lidar::default())]
+    [scan(&[], BeamPattern::default())]
 }
 
 /// The returns of the beams for which `range` gives one.
 pub(crate) fn cast(
-    lidar: &Lidar,
+    lidar: &BeamPattern,
     range: impl Fn(&Vector3<f64>) -> Option<f64>,
 ) -> Vec<Point3<f32>> {
     lidar.beams().filter_map(|beam| Some((beam * range(&beam)?).cast().into())).collect()
@@ -77,8 +79,8 @@ pub(crate) fn range_to_ball(beam: &Vector3<f64>, center: Vector3<f64>, radius: f
 
 /// 10,000 returns inside a 15 m grid, and eight intruders whose cones cross it. The returns come
 /// from two balls, the ground and a far wall; if `blocked`, the wall is near and has no opening.
-pub(crate) fn busy(blocked: bool) -> (Lidar, Vec<Point3<f32>>, Vec<Intruder>) {
-    let lidar = Lidar::covering(grid(15).config(), if blocked { 125 } else { 168 }, 80);
+pub(crate) fn busy(blocked: bool) -> (BeamPattern, Vec<Point3<f32>>, Vec<Intruder>) {
+    let lidar = BeamPattern::covering(grid(15).config(), if blocked { 125 } else { 168 }, 80);
     let wall = if blocked { 4.5 } else { 14.0 };
     let mut points = cast(&lidar, |beam| {
         let balls = [Vector3::new(8.0, 0.0, 0.0), Vector3::new(9.0, -5.0, 1.0)];

@@ -9,7 +9,7 @@ use crate::automaton::exact_flight;
 use crate::scene::{DEFAULT_SET, aircraft, aircraft_with, grid, with};
 
 /// (4.18), with (3.43) to (3.46).
-pub(crate) fn cell_by_angles(config: &GridConfig, point: &Point3<f64>) -> Option<Cell> {
+pub(crate) fn cell_by_angles(config: &AvoidanceGridConfig, point: &Point3<f64>) -> Option<Cell> {
     let bin = |share: f64, cells: usize| {
         (0.0..1.0).contains(&share).then_some((share * cells as f64) as usize)
     };
@@ -37,7 +37,7 @@ proptest! {
         fov in (prop_oneof![0.5..TAU, Just(TAU)], prop_oneof![0.5..PI, Just(PI)]),
         cells in (1..12usize, 1..8usize),
     ) {
-        let config = with(|c: &mut GridConfig| {
+        let config = with(|c: &mut AvoidanceGridConfig| {
             (c.horizontal_fov, c.vertical_fov) = fov;
             (c.horizontal_cells, c.vertical_cells) = cells;
         });
@@ -51,7 +51,7 @@ proptest! {
 #[test]
 fn the_full_set_is_every_chain_that_fits() {
     // No movement ends on a border of this grid, where the two computations could round apart.
-    let config = with(|c: &mut GridConfig| {
+    let config = with(|c: &mut AvoidanceGridConfig| {
         (c.max_range, c.layers, c.horizontal_fov, c.vertical_fov) = (3.3, 3, 0.71, 0.53);
     });
     let (mut open, mut expected, mut nodes) = (vec![vec![]], BTreeSet::new(), 0);
@@ -141,12 +141,12 @@ fn no_trajectory_breaks_a_transition_rule() {
 
 #[test]
 fn what_is_too_large_or_too_small_is_refused() {
-    let huge = with(|c: &mut GridConfig| {
+    let huge = with(|c: &mut AvoidanceGridConfig| {
         (c.layers, c.horizontal_cells, c.vertical_cells) = (100, 100, 100)
     });
     let message = AvoidanceGrid::new(huge).unwrap_err().to_string();
     assert_eq!(message, "too many cells in the grid: 1000000 against a limit of 65536");
-    let endless = with(|c: &mut GridConfig| c.layers = usize::MAX);
+    let endless = with(|c: &mut AvoidanceGridConfig| c.layers = usize::MAX);
     assert!(matches!(AvoidanceGrid::new(endless), Err(Error::TooLarge { limit: 256, .. })));
 
     let refusal = |automaton, reduction| ReachSet::new(automaton, grid(15), reduction).unwrap_err();

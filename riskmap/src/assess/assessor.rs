@@ -8,7 +8,7 @@ use nalgebra::Isometry2;
 use super::encounter::Encounter;
 use super::path::Path;
 use super::{Risk, RiskConfig};
-use crate::ego::{Ego, Waypoint};
+use crate::ego::{Ego, TimedPose};
 use crate::error::{Error, require};
 use crate::footprint::Footprint;
 use crate::map::Canvas;
@@ -92,7 +92,7 @@ impl RiskAssessor {
     pub fn assess_along(
         &mut self,
         ego: &Ego,
-        trajectory: &[Waypoint],
+        trajectory: &[TimedPose],
         objects: &[Object],
     ) -> Result<&Risk, Error> {
         ego.validate()?;

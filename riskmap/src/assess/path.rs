@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::ego::{Ego, Waypoint};
+use crate::ego::{Ego, TimedPose};
 use crate::error::{Error, require};
 use crate::footprint::{Bounds, Rectangle, validate_pose};
 use crate::math::*;
@@ -30,7 +30,7 @@ pub(super) struct Step {
 pub(super) struct Path {
     pub(super) motion: Motion,
     /// Empty, or at least two, from time 0.
-    waypoints: Vec<Waypoint>,
+    waypoints: Vec<TimedPose>,
     pub(super) horizons: Vec<f64>,
     pub(super) steps: Vec<Step>,
     pub(super) bounds: Bounds,
@@ -48,9 +48,9 @@ impl Path {
         }
     }
 
-    pub(super) fn validate(ego: &Ego, trajectory: &[Waypoint]) -> Result<(), Error> {
+    pub(super) fn validate(ego: &Ego, trajectory: &[TimedPose]) -> Result<(), Error> {
         let mut earliest = 0.0;
-        for &Waypoint { time, world_from_vehicle } in trajectory {
+        for &TimedPose { time, world_from_vehicle } in trajectory {
             let in_order = time >= earliest && time.is_finite();
             let allowed = "finite, at least 0, and a microsecond or more after the one before";
             require(in_order, "waypoint time", time, allowed)?;
@@ -63,11 +63,11 @@ impl Path {
         Ok(())
     }
 
-    pub(super) fn set(&mut self, ego: &Ego, trajectory: &[Waypoint], horizon: f64) {
+    pub(super) fn set(&mut self, ego: &Ego, trajectory: &[TimedPose], horizon: f64) {
         self.motion = ego.motion();
         self.waypoints.clear();
         if trajectory.first().is_some_and(|first| first.time >= 1e-6) {
-            self.waypoints.push(Waypoint::new(0.0, ego.footprint.world_from_footprint));
+            self.waypoints.push(TimedPose::new(0.0, ego.footprint.world_from_footprint));
         }
         self.waypoints.extend_from_slice(trajectory);
         if let [only] = self.waypoints[..] {

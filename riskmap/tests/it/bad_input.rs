@@ -30,7 +30,7 @@ fn a_refused_assessment_leaves_the_last_one() {
     (bad.id, bad.velocity.y) = (9, f64::INFINITY);
     let error = assessor.assess(&ego(1.0), &[good, bad]).unwrap_err();
     assert_eq!(error.to_string(), "object 9: velocity is inf, but must be finite");
-    let backwards = [2.0, 1.0].map(|time| Waypoint::new(time, Isometry2::identity()));
+    let backwards = [2.0, 1.0].map(|time| TimedPose::new(time, Isometry2::identity()));
     let error = assessor.assess_along(&ego(1.0), &backwards, &[]).unwrap_err();
     assert!(error.to_string().starts_with("waypoint time is 1"));
     let ship = Ego::new(footprint(0.0, 0.0, 0.0, 400.0, 60.0), 1.0);

@@ -2,6 +2,7 @@
 
 use approx::assert_abs_diff_eq;
 use clearway_riskmap::nalgebra::Point2;
+use clearway_riskmap::occgrid::Occupancy;
 use clearway_riskmap::*;
 
 use crate::support::*;

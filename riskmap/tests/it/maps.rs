@@ -4,6 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use approx::assert_abs_diff_eq;
 use clearway_riskmap::nalgebra::{Isometry2, Point2, Vector2};
+use clearway_riskmap::occgrid::Grid;
 use clearway_riskmap::*;
 
 use crate::support::*;
@@ -134,7 +135,7 @@ fn risk_converges_as_cells_shrink() {
 
 #[test]
 fn the_vehicle_follows_a_trajectory_and_carries_on_after_it() {
-    let waypoint = |time, x, y, yaw| Waypoint::new(time, Isometry2::new(Vector2::new(x, y), yaw));
+    let waypoint = |time, x, y, yaw| TimedPose::new(time, Isometry2::new(Vector2::new(x, y), yaw));
     let swerve = [waypoint(1.0, 10.0, 3.5, 0.2), waypoint(2.0, 20.0, 3.5, 0.0)];
     let mut objects = [fixed(car(18.0, 0.0, 0.0, 0.0)), fixed(car(33.0, 3.5, 0.0, 0.0))];
     objects[1].id = 2;

@@ -2,6 +2,7 @@
 
 use approx::assert_abs_diff_eq;
 use clearway_riskmap::nalgebra::{Isometry2, Matrix4, Vector2};
+use clearway_riskmap::occgrid::Occupancy;
 use clearway_riskmap::*;
 use proptest::prelude::*;
 use proptest::sample::select;

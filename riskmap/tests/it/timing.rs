@@ -4,6 +4,7 @@ use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, SQRT_2};
 
 use approx::assert_abs_diff_eq;
 use clearway_riskmap::nalgebra::{Point2, Translation2};
+use clearway_riskmap::occgrid::{Grid, GridGeometry, GridSize};
 use clearway_riskmap::*;
 use proptest::prelude::*;
 

@@ -18,8 +18,8 @@
 //! }
 //!
 //! // 1.1 km to the north, and half a second further east than it reported.
-//! let contact = traffic.contacts(now).next().unwrap();
-//! assert_eq!(contact.position.map(f64::round), [26.0, 1113.0, 305.0].into());
+//! let flight = traffic.flights(now).next().unwrap();
+//! assert_eq!(flight.position.map(f64::round), [26.0, 1113.0, 305.0].into());
 //! # Ok::<(), clearway_sensors::Error>(())
 //! ```
 //!
@@ -51,7 +51,7 @@ mod traffic;
 pub use geodetic::Geodetic;
 pub use receiver::{Receiver, ReceiverConfig};
 pub use report::Report;
-pub use traffic::{Contact, Traffic, TrafficConfig};
+pub use traffic::{Flight, Traffic, TrafficConfig};
 
 use crate::Error;
 

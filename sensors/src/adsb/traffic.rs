@@ -30,7 +30,7 @@ impl Default for TrafficConfig {
 /// An aircraft in the local east-north-up frame: what an avoidance planner calls an intruder.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Contact<'a> {
+pub struct Flight<'a> {
     /// As [`Report::address`].
     pub address: u32,
     /// Its flight number or registration, once it has sent one.
@@ -136,7 +136,7 @@ impl Traffic {
     }
 
     /// Every aircraft with a recent position, at `time` on the reports' clock, by address.
-    pub fn contacts(&self, time: f64) -> impl Iterator<Item = Contact<'_>> {
+    pub fn flights(&self, time: f64) -> impl Iterator<Item = Flight<'_>> {
         fn fresh<T: Copy>(slot: Timed<T>, time: f64, max_age: f64) -> Option<T> {
             slot.filter(|(then, _)| (time - then).abs() <= max_age).map(|(_, value)| value)
         }
@@ -151,7 +151,7 @@ impl Traffic {
                 self.origin.local_from_earth() * place.local_from_earth().transpose();
             let velocity = ground.map(|ground| here_from_there * ground.push(climb.unwrap_or(0.0)));
             let position = place.to_local(&self.origin) + velocity.unwrap_or_default() * age;
-            Some(Contact { address, callsign: track.callsign.as_deref(), position, velocity, age })
+            Some(Flight { address, callsign: track.callsign.as_deref(), position, velocity, age })
         })
     }
 }

@@ -6,7 +6,7 @@ use std::io::{BufRead, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::Path;
 
-use super::messages::{Container, Topics};
+use super::messages::{Records, Topics};
 use super::unpack::unpack;
 use crate::Error;
 use crate::bytes::Cursor;
@@ -79,6 +79,43 @@ impl Mcap {
         mcap
     }
 
+    fn load_chunk(&mut self, len: usize, log: &mut Log) -> Result<(), Error> {
+        let start = self.input.position();
+        let record = self.input.peek(len);
+        if let Some(chunk) = ChunkHead::parse(record) {
+            let unpacked = unpack(
+                chunk.compression,
+                &record[chunk.data.start..],
+                chunk.unpacked_len,
+                &mut self.records,
+            );
+            let mut crc = flate2::Crc::new();
+            crc.update(&self.records);
+            match unpacked {
+                Err(error @ Error::Unsupported { .. }) if chunk.compression.is_ascii() => {
+                    return Err(error);
+                }
+                // What precedes the cut is as it was written.
+                Ok(_) if record.len() < len => log.truncated("a chunk"),
+                Ok(true)
+                    if self.records.len() as u64 == chunk.unpacked_len
+                        && [0, crc.sum()].contains(&chunk.crc) => {}
+                failed => {
+                    let cause =
+                        failed.err().map_or("it is damaged".into(), |error| error.to_string());
+                    log.damaged(format!("the chunk at byte {start} was skipped: {cause}"));
+                    self.records.clear();
+                }
+            }
+        }
+        self.input.consume(len);
+        Ok(())
+    }
+}
+
+impl Records for Mcap {
+    const NAME: &str = "MCAP bag";
+
     fn next_in_records(&mut self, topics: &mut Topics, log: &mut Log) -> Option<(usize, f64)> {
         while self.next < self.records.len() {
             let mut record = Cursor::little(&self.records).at(self.next);
@@ -123,7 +160,6 @@ impl Mcap {
         None
     }
 
-    /// Loads the next record that matters. Returns `false` at the end of the data.
     fn load(&mut self, log: &mut Log) -> Result<bool, Error> {
         let head = self.input.peek(CHUNK_HEAD);
         if let Some(chunk) = ChunkHead::parse(head) {
@@ -161,60 +197,8 @@ impl Mcap {
         Ok(true)
     }
 
-    fn load_chunk(&mut self, len: usize, log: &mut Log) -> Result<(), Error> {
-        let start = self.input.position();
-        let record = self.input.peek(len);
-        if let Some(chunk) = ChunkHead::parse(record) {
-            let unpacked = unpack(
-                chunk.compression,
-                &record[chunk.data.start..],
-                chunk.unpacked_len,
-                &mut self.records,
-            );
-            let mut crc = flate2::Crc::new();
-            crc.update(&self.records);
-            match unpacked {
-                Err(error @ Error::Unsupported { .. }) if chunk.compression.is_ascii() => {
-                    return Err(error);
-                }
-                // What precedes the cut is as it was written.
-                Ok(_) if record.len() < len => log.truncated("a chunk"),
-                Ok(true)
-                    if self.records.len() as u64 == chunk.unpacked_len
-                        && [0, crc.sum()].contains(&chunk.crc) => {}
-                failed => {
-                    let cause =
-                        failed.err().map_or("it is damaged".into(), |error| error.to_string());
-                    log.damaged(format!("the chunk at byte {start} was skipped: {cause}"));
-                    self.records.clear();
-                }
-            }
-        }
-        self.input.consume(len);
-        Ok(())
-    }
-}
-
-impl Container for Mcap {
-    fn advance(
-        &mut self,
-        topics: &mut Topics,
-        log: &mut Log,
-    ) -> Result<Option<(usize, f64)>, Error> {
-        loop {
-            let found = self.next_in_records(topics, log);
-            if found.is_some() || !self.load(log)? {
-                return Ok(found);
-            }
-        }
-    }
-
-    fn bytes(&self) -> &[u8] {
+    fn message(&self) -> &[u8] {
         &self.records[self.message.clone()]
-    }
-
-    fn name(&self) -> &'static str {
-        "MCAP bag"
     }
 }
 

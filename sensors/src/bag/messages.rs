@@ -61,6 +61,44 @@ pub(super) struct Message<'a> {
     pub(super) bytes: &'a [u8],
 }
 
+/// A bag that is read by loading some records, and then going through them.
+#[cfg(any(feature = "mcap", feature = "rosbag1"))]
+pub(super) trait Records: Send {
+    const NAME: &str;
+
+    /// The topic and log time of the next message among the loaded records.
+    fn next_in_records(&mut self, topics: &mut Topics, log: &mut Log) -> Option<(usize, f64)>;
+
+    /// Loads the next record that matters. Returns `false` at the end of the data.
+    fn load(&mut self, log: &mut Log) -> Result<bool, Error>;
+
+    fn message(&self) -> &[u8];
+}
+
+#[cfg(any(feature = "mcap", feature = "rosbag1"))]
+impl<R: Records> Container for R {
+    fn advance(
+        &mut self,
+        topics: &mut Topics,
+        log: &mut Log,
+    ) -> Result<Option<(usize, f64)>, Error> {
+        loop {
+            let found = self.next_in_records(topics, log);
+            if found.is_some() || !self.load(log)? {
+                return Ok(found);
+            }
+        }
+    }
+
+    fn bytes(&self) -> &[u8] {
+        self.message()
+    }
+
+    fn name(&self) -> &'static str {
+        R::NAME
+    }
+}
+
 /// One bag file.
 pub(super) trait Container: Send {
     /// Moves to the next message, and gives its topic and log time. Damage is logged and passed over.

@@ -6,7 +6,7 @@ use std::io::{BufRead, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::Path;
 
-use super::messages::{Container, Topics};
+use super::messages::{Records, Topics};
 use super::unpack::unpack;
 use crate::Error;
 use crate::bytes::Cursor;
@@ -88,73 +88,6 @@ impl Rosbag1 {
         Ok(bag)
     }
 
-    fn next_in_records(&mut self, topics: &mut Topics, log: &mut Log) -> Option<(usize, f64)> {
-        while let Some(record) = self.records.get(self.next..).filter(|record| !record.is_empty()) {
-            let Some(head) = Head::parse(record).filter(|head| head.data.end <= record.len())
-            else {
-                log.damaged("the rest of a damaged chunk was skipped");
-                break;
-            };
-            self.message = self.next + head.data.start..self.next + head.data.end;
-            self.next = self.message.end;
-            let mut time = head.number("time");
-            match (head.op, head.number("conn").u32()) {
-                (CONNECTION, Some(id)) if self.connections.len() < 1 << 16 => {
-                    let names = field(head.fields, "topic").zip(field(&record[head.data], "type"));
-                    self.connections.extend(
-                        names
-                            .and_then(|(name, kind)| topics.intern(name, kind, b"ros1"))
-                            .map(|topic| (id, topic)),
-                    );
-                }
-                (MESSAGE, Some(id)) => match (self.connections.get(&id), time.u32(), time.u32()) {
-                    (Some(&topic), Some(seconds), Some(nanoseconds)) => {
-                        return Some((topic, f64::from(seconds) + f64::from(nanoseconds) * 1e-9));
-                    }
-                    _ => log.damaged("a message on an undeclared connection was skipped"),
-                },
-                _ => {}
-            }
-        }
-        self.records.clear();
-        self.next = 0;
-        None
-    }
-
-    /// Loads the next record. Returns `false` at the end of the file.
-    fn load(&mut self, log: &mut Log) -> Result<bool, Error> {
-        let start = self.input.position();
-        if self.input.at_end() {
-            if self.index == 0 || start < self.index {
-                log.truncated("its messages, before the index");
-            }
-            return Ok(false);
-        }
-        let Some(head) = Head::parse(self.input.peek(HEAD)) else { return Ok(self.recover(log)) };
-        let (op, data) = (head.op, head.data.clone());
-        match field(head.fields, "compression").filter(|_| op == CHUNK) {
-            // The records of a plain chunk are read one by one, as if they stood outside it.
-            Some(b"none") => self.input.consume(data.start),
-            // The chunk being written has no length yet.
-            Some(_) if data.is_empty() && self.index == 0 => self.load_chunk(MAX_RECORD, log)?,
-            Some(_) => self.load_chunk(data.end, log)?,
-            None => {
-                // A damaged length shows in that no record follows.
-                let ahead = self.input.peek(data.end + HEAD);
-                let cut_soon_after = ahead.len() < data.end + HEAD;
-                if !ahead
-                    .get(data.end..)
-                    .is_some_and(|after| cut_soon_after || Head::parse(after).is_some())
-                {
-                    return Ok(self.recover(log));
-                }
-                self.records.extend_from_slice(&ahead[..data.end]);
-                self.input.consume(data.end);
-            }
-        }
-        Ok(true)
-    }
-
     fn load_chunk(&mut self, len: usize, log: &mut Log) -> Result<(), Error> {
         let start = self.input.position();
         let record = self.input.peek(len);
@@ -191,25 +124,76 @@ impl Rosbag1 {
     }
 }
 
-impl Container for Rosbag1 {
-    fn advance(
-        &mut self,
-        topics: &mut Topics,
-        log: &mut Log,
-    ) -> Result<Option<(usize, f64)>, Error> {
-        loop {
-            let found = self.next_in_records(topics, log);
-            if found.is_some() || !self.load(log)? {
-                return Ok(found);
+impl Records for Rosbag1 {
+    const NAME: &str = "ROS 1 bag";
+
+    fn next_in_records(&mut self, topics: &mut Topics, log: &mut Log) -> Option<(usize, f64)> {
+        while let Some(record) = self.records.get(self.next..).filter(|record| !record.is_empty()) {
+            let Some(head) = Head::parse(record).filter(|head| head.data.end <= record.len())
+            else {
+                log.damaged("the rest of a damaged chunk was skipped");
+                break;
+            };
+            self.message = self.next + head.data.start..self.next + head.data.end;
+            self.next = self.message.end;
+            let mut time = head.number("time");
+            match (head.op, head.number("conn").u32()) {
+                (CONNECTION, Some(id)) if self.connections.len() < 1 << 16 => {
+                    let names = field(head.fields, "topic").zip(field(&record[head.data], "type"));
+                    self.connections.extend(
+                        names
+                            .and_then(|(name, kind)| topics.intern(name, kind, b"ros1"))
+                            .map(|topic| (id, topic)),
+                    );
+                }
+                (MESSAGE, Some(id)) => match (self.connections.get(&id), time.u32(), time.u32()) {
+                    (Some(&topic), Some(seconds), Some(nanoseconds)) => {
+                        return Some((topic, f64::from(seconds) + f64::from(nanoseconds) * 1e-9));
+                    }
+                    _ => log.damaged("a message on an undeclared connection was skipped"),
+                },
+                _ => {}
             }
         }
+        self.records.clear();
+        self.next = 0;
+        None
     }
 
-    fn bytes(&self) -> &[u8] {
+    fn load(&mut self, log: &mut Log) -> Result<bool, Error> {
+        let start = self.input.position();
+        if self.input.at_end() {
+            if self.index == 0 || start < self.index {
+                log.truncated("its messages, before the index");
+            }
+            return Ok(false);
+        }
+        let Some(head) = Head::parse(self.input.peek(HEAD)) else { return Ok(self.recover(log)) };
+        let (op, data) = (head.op, head.data.clone());
+        match field(head.fields, "compression").filter(|_| op == CHUNK) {
+            // The records of a plain chunk are read one by one, as if they stood outside it.
+            Some(b"none") => self.input.consume(data.start),
+            // The chunk being written has no length yet.
+            Some(_) if data.is_empty() && self.index == 0 => self.load_chunk(MAX_RECORD, log)?,
+            Some(_) => self.load_chunk(data.end, log)?,
+            None => {
+                // A damaged length shows in that no record follows.
+                let ahead = self.input.peek(data.end + HEAD);
+                let cut_soon_after = ahead.len() < data.end + HEAD;
+                if !ahead
+                    .get(data.end..)
+                    .is_some_and(|after| cut_soon_after || Head::parse(after).is_some())
+                {
+                    return Ok(self.recover(log));
+                }
+                self.records.extend_from_slice(&ahead[..data.end]);
+                self.input.consume(data.end);
+            }
+        }
+        Ok(true)
+    }
+
+    fn message(&self) -> &[u8] {
         &self.records[self.message.clone()]
-    }
-
-    fn name(&self) -> &'static str {
-        "ROS 1 bag"
     }
 }

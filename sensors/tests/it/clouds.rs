@@ -130,7 +130,7 @@ fn a_viewpoint_is_the_sensors_pose_whichever_frame_the_points_are_in() {
 }
 
 #[test]
-fn point_times_are_found_in_any_unit() {
+fn time_offsets_are_found_in_any_unit() {
     for (kind, times) in [
         ("F", ["0", "0.05"]),
         ("F", ["0", "50"]),

@@ -20,7 +20,7 @@ pub enum Policy {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
-pub struct GridConfig {
+pub struct PlanningGridConfig {
     /// A cell blocks when its occupied and conflict masses add up to more than this. Default 0.5.
     pub blocked_mass: f64,
     /// Metres to keep between the footprint and anything that blocks. Something that is already
@@ -47,7 +47,7 @@ pub struct GridConfig {
     pub max_age: f64,
 }
 
-impl Default for GridConfig {
+impl Default for PlanningGridConfig {
     fn default() -> Self {
         Self {
             blocked_mass: 0.5,
@@ -64,7 +64,7 @@ impl Default for GridConfig {
     }
 }
 
-impl GridConfig {
+impl PlanningGridConfig {
     pub(super) fn validate(&self) -> Result<(), Error> {
         for (name, mass) in
             [("grid.blocked_mass", self.blocked_mass), ("grid.seen_mass", self.seen_mass)]

@@ -8,7 +8,7 @@ mod traffic;
 mod vehicle;
 
 pub use fan::FanConfig;
-pub use grid::{GridConfig, Policy};
+pub use grid::{PlanningGridConfig, Policy};
 pub use reward::{MassWeights, RewardConfig};
 pub use speed::SpeedConfig;
 pub use traffic::TrafficConfig;
@@ -28,7 +28,7 @@ pub struct PlannerConfig {
     /// The tentacles.
     pub fan: FanConfig,
     /// What the cells of the grid mean for driving.
-    pub grid: GridConfig,
+    pub grid: PlanningGridConfig,
     /// Speeding up and slowing down.
     pub speed: SpeedConfig,
     /// Keeping away from tracked obstacles.

@@ -19,7 +19,7 @@ pub struct SpeedConfig {
     /// What an emergency may use, in m/s². Default 8.
     pub max_deceleration: f64,
     /// Seconds from a sighting to the brakes acting. Default 0.2.
-    pub delay: f64,
+    pub brake_delay: f64,
     /// Metres to leave ahead when stopped. Default 2.5.
     pub stop_gap: f64,
     /// Metres to leave before an occupied cell if comfortable braking allows, so that there is
@@ -35,7 +35,7 @@ impl Default for SpeedConfig {
             max_acceleration: 2.0,
             comfortable_deceleration: 3.0,
             max_deceleration: 8.0,
-            delay: 0.2,
+            brake_delay: 0.2,
             stop_gap: 2.5,
             standoff: 6.0,
         }
@@ -52,7 +52,7 @@ impl SpeedConfig {
         positive(name, hardest)?;
         let ordered = hardest >= self.comfortable_deceleration;
         require(ordered, name, hardest, "at least speed.comfortable_deceleration")?;
-        non_negative("speed.delay", self.delay)?;
+        non_negative("speed.brake_delay", self.brake_delay)?;
         non_negative("speed.standoff", self.standoff)?;
         non_negative("speed.stop_gap", self.stop_gap)
     }

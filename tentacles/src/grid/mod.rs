@@ -153,17 +153,20 @@ impl PlanningGrid {
             let Planes { free, occupied, conflict } = &mut self.planes;
             let mut planes = [free, occupied, conflict]
                 .map(|plane| &mut plane[row_start + columns.start..row_start + columns.end]);
-            planes.iter_mut().for_each(|plane| plane.fill(0.0));
-
             let source_y = corner[1].saturating_add(y as i64);
             let source_x = corner[0].saturating_add(columns.start as i64);
             let first = source_x.max(0);
             let end = source_x.saturating_add(columns.len() as i64).min(geometry.width() as i64);
             if first >= end || !(0..geometry.height() as i64).contains(&source_y) {
+                planes.iter_mut().for_each(|plane| plane.fill(0.0));
                 continue;
             }
             let (skipped, count) = ((first - source_x) as usize, (end - first) as usize);
-            let [free, occupied, conflict] = planes.map(|plane| &mut plane[skipped..][..count]);
+            let [free, occupied, conflict] = planes.map(|plane| {
+                plane[..skipped].fill(0.0);
+                plane[skipped + count..].fill(0.0);
+                &mut plane[skipped..][..count]
+            });
             if let Some(stored) = stored {
                 let start = source_y as usize * geometry.width() + first as usize;
                 free.copy_from_slice(&stored.free().as_slice()[start..][..count]);

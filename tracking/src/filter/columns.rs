@@ -1,7 +1,7 @@
-//! One Kalman step with each column of the covariance in a SIMD vector.
+//! One Kalman step with each column of the covariance in one or two SIMD vectors.
 //!
-//! These are the formulas of `equations` for a state of up to [`WIDTH`] numbers. They give up, with
-//! nothing changed, on anything out of the ordinary; the scalar path then settles or names it.
+//! These are the formulas of `equations` for a state of up to [`MAX_ROWS`] numbers. They give up,
+//! with nothing changed, on anything out of the ordinary; the scalar path then settles or names it.
 
 #![expect(clippy::needless_range_loop, reason = "indices mirror the matrix formulas")]
 
@@ -10,9 +10,14 @@ use nalgebra::{SMatrix, SVector};
 
 use crate::{
     Estimate, Innovation, Real,
-    lanes::{Lanes, WIDTH},
-    linalg::{Columns, Number, mirror},
+    lanes::Four,
+    linalg::{Columns, Number, mirror, times_vector},
 };
+
+pub(super) const MAX_ROWS: usize = 8;
+
+/// Rows 0 to 3 and 4 to 7. The compiler drops the work on a half that is never stored.
+type Halves<T, S, const C: usize> = [[Four<T, S>; C]; 2];
 
 #[inline(always)]
 pub(super) fn predict<S: Simd, T: Real, const N: usize>(
@@ -24,10 +29,8 @@ pub(super) fn predict<S: Simd, T: Real, const N: usize>(
 ) -> bool {
     // P is symmetric, so F·Pᵀ is F·P.
     let moved = times_transposed(&load(simd, transition), &estimate.covariance.data.0);
-    let (mut covariance, noise) = (times_transposed(&moved, transition), load(simd, noise));
-    for column in 0..N {
-        covariance[column] = covariance[column] + noise[column];
-    }
+    let mut covariance = load(simd, noise);
+    add_product(&mut covariance, &moved, transition);
     commit(simd, estimate, mean, &covariance)
 }
 
@@ -45,25 +48,24 @@ pub(super) fn update<S: Simd, T: Real, const N: usize, const M: usize>(
     let cross_values: Columns<T, N, M> = unload(&cross);
     let mut spread = *noise;
     for column in 0..M {
+        let projected = times_vector(observation, &cross_values[column]);
         for row in 0..M {
-            let mut sum = observation[0][row] * cross_values[column][0];
-            for k in 1..N {
-                sum += observation[k][row] * cross_values[column][k];
-            }
-            spread[column][row] += sum;
+            spread[column][row] += projected[row];
         }
     }
     mirror(&mut spread);
     let innovation = Innovation::new(residual, SMatrix::from(spread)).ok()?;
-    let gain = innovation.factors.divide_columns(cross);
+    let factors = &innovation.factors;
+    let gain = [factors.divide_columns(cross[0]), factors.divide_columns(cross[1])];
 
-    subtract(&mut covariance, &times_transposed(&gain, &cross_values));
+    subtract_product(&mut covariance, &gain, &cross_values);
     let mut rounding = times_transposed(&covariance, observation);
-    subtract(&mut rounding, &times_transposed(&gain, noise));
-    subtract(&mut covariance, &times_transposed(&rounding, &unload(&gain)));
+    subtract_product(&mut rounding, &gain, noise);
+    subtract_product(&mut covariance, &rounding, &unload(&gain));
 
-    let [step] = unload(&times_transposed(&gain, &residual.transpose().data.0));
-    let mean = wrap(estimate.mean + SVector::from(step));
+    let mut mean = load(simd, &estimate.mean.data.0);
+    add_product(&mut mean, &gain, &residual.data.0[0].map(|value| [value]));
+    let mean = wrap(SVector::from(unload::<S, T, N, 1>(&mean)[0]));
     commit(simd, estimate, mean, &covariance).then_some(innovation)
 }
 
@@ -73,24 +75,27 @@ fn commit<S: Simd, T: Real, const N: usize>(
     simd: S,
     estimate: &mut Estimate<T, N>,
     mean: SVector<T, N>,
-    covariance: &[Lanes<T, S>; N],
+    covariance: &Halves<T, S, N>,
 ) -> bool {
     let mut values: Columns<T, N, N> = unload(covariance);
-    let [mut sum] = load(simd, &mean.data.0);
+    let means = load(simd, &mean.data.0);
+    let mut sum = if N > 4 { means[0][0] + means[1][0] } else { means[0][0] };
     let mut sound = true;
     for column in 0..N {
-        sum = sum + covariance[column];
+        if column < 4 {
+            sum = sum + covariance[0][column];
+        }
+        if N > 4 {
+            sum = sum + covariance[1][column];
+        }
         sound &= values[column][column] >= T::zero();
     }
     // Times zero, only NaN and the infinities do not vanish.
     sound &= (sum * sum.filled(T::zero())).is_zero();
     if sound {
         mirror(&mut values);
-        estimate.mean = mean;
-        let mirrored = load(simd, &values);
-        for column in 0..N {
-            estimate.covariance.data.0[column].copy_from_slice(&mirrored[column].values()[..N]);
-        }
+        store(&means, &mut estimate.mean.data.0);
+        store(&load(simd, &values), &mut estimate.covariance.data.0);
     }
     sound
 }
@@ -99,24 +104,45 @@ fn commit<S: Simd, T: Real, const N: usize>(
 fn load<S: Simd, T: Real, const R: usize, const C: usize>(
     simd: S,
     matrix: &Columns<T, R, C>,
-) -> [Lanes<T, S>; C] {
-    let mut columns = [Lanes::load(simd, &[T::zero(); WIDTH]); C];
-    for column in 0..C {
-        let mut padded = [T::zero(); WIDTH];
-        padded[..R.min(WIDTH)].copy_from_slice(&matrix[column][..R.min(WIDTH)]);
-        columns[column] = Lanes::load(simd, &padded);
+) -> Halves<T, S, C> {
+    let mut halves = [[Four::<T, S>::load(simd, &[T::zero(); 4]); C]; 2];
+    for half in 0..2 {
+        for column in 0..C {
+            let mut padded = [T::zero(); 4];
+            for lane in 0..4 {
+                if 4 * half + lane < R {
+                    padded[lane] = matrix[column][4 * half + lane];
+                }
+            }
+            halves[half][column] = Four::<T, S>::load(simd, &padded);
+        }
     }
-    columns
+    halves
+}
+
+/// In whole vectors, so that the next step's loads are served from these stores.
+#[inline(always)]
+fn store<S: Simd, T: Real, const R: usize, const C: usize>(
+    halves: &Halves<T, S, C>,
+    matrix: &mut Columns<T, R, C>,
+) {
+    for column in 0..C {
+        for half in 0..2 {
+            let rows = (4 * half).min(R)..(4 * half + 4).min(R);
+            let values = &halves[half][column].values()[..rows.len()];
+            matrix[column][rows].copy_from_slice(values);
+        }
+    }
 }
 
 #[inline(always)]
 fn unload<S: Simd, T: Real, const R: usize, const C: usize>(
-    columns: &[Lanes<T, S>; C],
+    halves: &Halves<T, S, C>,
 ) -> Columns<T, R, C> {
     let mut matrix = [[T::zero(); R]; C];
     for column in 0..C {
         for row in 0..R {
-            matrix[column][row] = columns[column].values()[row];
+            matrix[column][row] = halves[row / 4][column].values()[row % 4];
         }
     }
     matrix
@@ -125,25 +151,43 @@ fn unload<S: Simd, T: Real, const R: usize, const C: usize>(
 /// `A·Bᵀ`.
 #[inline(always)]
 fn times_transposed<S: Simd, T: Real, const K: usize, const C: usize>(
-    a: &[Lanes<T, S>; K],
+    a: &Halves<T, S, K>,
     b: &Columns<T, C, K>,
-) -> [Lanes<T, S>; C] {
-    let mut product = [a[0]; C];
-    for column in 0..C {
-        product[column] = a[0] * a[0].filled(b[0][column]);
-        for k in 1..K {
-            product[column] = product[column] + a[k] * a[k].filled(b[k][column]);
-        }
-    }
+) -> Halves<T, S, C> {
+    // Adding to −0 is exact, so the compiler drops the first addition.
+    let mut product = [[a[0][0].filled(-T::zero()); C]; 2];
+    add_product(&mut product, a, b);
     product
 }
 
+/// `target += A·Bᵀ`.
 #[inline(always)]
-fn subtract<S: Simd, T: Real, const C: usize>(
-    target: &mut [Lanes<T, S>; C],
-    amount: &[Lanes<T, S>; C],
+fn add_product<S: Simd, T: Real, const K: usize, const C: usize>(
+    target: &mut Halves<T, S, C>,
+    a: &Halves<T, S, K>,
+    b: &Columns<T, C, K>,
 ) {
     for column in 0..C {
-        target[column] = target[column] - amount[column];
+        for k in 0..K {
+            let factor = a[0][0].filled(b[k][column]);
+            target[0][column] = target[0][column].plus_product(a[0][k], factor);
+            target[1][column] = target[1][column].plus_product(a[1][k], factor);
+        }
+    }
+}
+
+/// `target −= A·Bᵀ`.
+#[inline(always)]
+fn subtract_product<S: Simd, T: Real, const K: usize, const C: usize>(
+    target: &mut Halves<T, S, C>,
+    a: &Halves<T, S, K>,
+    b: &Columns<T, C, K>,
+) {
+    for column in 0..C {
+        for k in 0..K {
+            let factor = a[0][0].filled(b[k][column]);
+            target[0][column] = target[0][column].minus_product(a[0][k], factor);
+            target[1][column] = target[1][column].minus_product(a[1][k], factor);
+        }
     }
 }

@@ -38,7 +38,7 @@ pub(super) fn corrected_mean<T, V: Number<T>, const N: usize, const M: usize>(
 ) -> [V; N] {
     for (column, &residual) in gain.iter().zip(residual) {
         for (value, &gain) in mean.iter_mut().zip(column) {
-            *value = *value + gain * residual;
+            *value = value.plus_product(gain, residual);
         }
     }
     mean

@@ -3,10 +3,8 @@ use nalgebra::{SMatrix, SVector};
 
 use super::{Filter, columns, equations};
 use crate::{
-    Error, Estimate, Innovation, MeasurementModel, MotionModel, Real, check,
-    lanes::{WIDTH, level},
-    linalg::Columns,
-    real::wrapped,
+    Error, Estimate, Innovation, MeasurementModel, MotionModel, Real, check, lanes::level,
+    linalg::Columns, real::wrapped,
 };
 
 /// The Kalman filter. With a model that is not linear, it is the extended Kalman filter.
@@ -67,7 +65,7 @@ impl<T: Real, D: MotionModel<T, N>, const N: usize> KalmanFilter<T, D, N> {
     fn predict_with(&mut self, dt: T, effect: Option<SVector<T, N>>) -> Result<(), Error> {
         check::non_negative("dt", dt)?;
         let Self { model, estimate, simd } = self;
-        let done = const { N <= WIDTH }
+        let done = const { N <= columns::MAX_ROWS }
             && *simd
             && dispatch!(level(), simd => {
                 let (mean, transition, noise) = linearize(model, &estimate.mean, dt, effect);
@@ -146,7 +144,10 @@ impl<T: Real, D: MotionModel<T, N>, const N: usize> Filter<T, N> for KalmanFilte
         measurement: &SVector<T, M>,
     ) -> Result<Innovation<T, M>, Error> {
         let Self { model, estimate, simd } = self;
-        if const { N <= WIDTH } && *simd && !equations::is_noiseless(&sensor.noise().data.0) {
+        if const { N <= columns::MAX_ROWS }
+            && *simd
+            && !equations::is_noiseless(&sensor.noise().data.0)
+        {
             let innovation = dispatch!(level(), simd => {
                 let expected = sensor.measure(&estimate.mean);
                 let residual = wrapped(measurement - expected, |index| sensor.is_angle(index));

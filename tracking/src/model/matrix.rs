@@ -1,7 +1,7 @@
 use nalgebra::{SMatrix, SVector};
 
 use super::{Linear, MeasurementModel, MotionModel};
-use crate::{Error, Real, check};
+use crate::{Error, Real, check, linalg::times_vector};
 
 /// A discrete-time model given by its matrices: `x′ = F·x + w`, with `w ~ N(0, Q)`.
 ///
@@ -29,7 +29,7 @@ impl<T, const N: usize> Linear for LinearMotion<T, N> {}
 impl<T: Real, const N: usize> MotionModel<T, N> for LinearMotion<T, N> {
     #[inline(always)]
     fn advance(&self, state: &SVector<T, N>, _: T) -> SVector<T, N> {
-        self.transition * state
+        times_vector(&self.transition.data.0, &state.data.0[0]).into()
     }
 
     #[inline(always)]
@@ -70,7 +70,7 @@ impl<T: Real, const N: usize, const M: usize> MeasurementModel<T, N, M>
 {
     #[inline(always)]
     fn measure(&self, state: &SVector<T, N>) -> SVector<T, M> {
-        self.observation * state
+        times_vector(&self.observation.data.0, &state.data.0[0]).into()
     }
 
     #[inline(always)]

@@ -111,6 +111,9 @@ impl Frame {
     }
 
     fn parent_of(&self, child: &View) -> Option<usize> {
+        if child.is_whole() {
+            return None;
+        }
         let mut parent = None;
         let length = child.footprint.size.max();
         self.index.search(&Bounds::around(&child.footprint, FRAGMENT_MARGIN), |place| {

@@ -66,26 +66,48 @@ impl BoxIndex {
 }
 
 fn split(nodes: &mut [Node]) {
-    if nodes.len() <= LEAF {
-        return;
+    let Some(first) = nodes.first() else { return };
+    let (all, middle) =
+        (nodes.iter().fold(first.own, |all, node| all.joined(node.own)), nodes.len() / 2);
+    if nodes.len() > LEAF {
+        let axis = (all.max - all.min).imax();
+        let (low, _, high) = nodes
+            .select_nth_unstable_by(middle, |a, b| a.own.min[axis].total_cmp(&b.own.min[axis]));
+        split(low);
+        split(high);
     }
-    let all = nodes.iter().fold(nodes[0].own, |all, node| all.joined(node.own));
-    let axis = (all.max - all.min).imax();
-    let (low, root, high) = nodes.select_nth_unstable_by(nodes.len() / 2, |a, b| {
-        a.own.min[axis].total_cmp(&b.own.min[axis])
-    });
-    root.subtree = all;
-    split(low);
-    split(high);
+    nodes[middle].subtree = all;
 }
 
-fn search(nodes: &[Node], region: &Bounds, found: &mut impl FnMut(usize)) {
-    let middle = nodes.len() / 2;
-    if nodes.len() <= LEAF {
-        nodes.iter().filter(|node| node.own.meets(region)).for_each(|node| found(node.item));
-    } else if nodes[middle].subtree.meets(region) {
-        for part in [&nodes[..middle], &nodes[middle..=middle], &nodes[middle + 1..]] {
-            search(part, region, found);
+fn search(mut nodes: &[Node], region: &Bounds, found: &mut impl FnMut(usize)) {
+    let is_near =
+        |nodes: &[Node]| nodes.get(nodes.len() / 2).is_some_and(|root| root.subtree.meets(region));
+    while nodes.len() > LEAF {
+        let middle = nodes.len() / 2;
+        let (low, root, high) = (&nodes[..middle], &nodes[middle], &nodes[middle + 1..]);
+        let [in_low, in_root, in_high] = [is_near(low), root.own.meets(region), is_near(high)];
+        if in_root | (in_low == in_high) {
+            if in_low {
+                search(low, region, found);
+            }
+            if in_root {
+                found(root.item);
+            }
+            if !in_high {
+                return;
+            }
+            nodes = high;
+        } else {
+            // Most steps down lead to one side, and which one cannot be predicted.
+            nodes = core::hint::select_unpredictable(in_low, low, high);
         }
+    }
+    let mut hits = 0_u32;
+    for (place, node) in nodes.iter().enumerate() {
+        hits |= u32::from(node.own.meets(region)) << place;
+    }
+    while hits != 0 {
+        found(nodes[hits.trailing_zeros() as usize].item);
+        hits &= hits - 1;
     }
 }

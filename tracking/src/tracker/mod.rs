@@ -157,6 +157,14 @@ impl Tracker {
         Ok(())
     }
 
+    /// Forgets every track and the time, as when the world frame changes. No id is used again.
+    pub fn clear(&mut self) {
+        self.time = None;
+        self.objects.clear();
+        self.tracks.clear();
+        self.assignments.clear();
+    }
+
     /// The settings.
     pub fn config(&self) -> &TrackerConfig {
         &self.config
@@ -186,6 +194,9 @@ impl Tracker {
 
     /// Gives each track the leftover detections inside its box, so that they start no tracks.
     fn claim_fragments(&mut self) {
+        if self.frame.sightings.iter().all(|sighting| sighting.view.is_whole()) {
+            return;
+        }
         for object in self.objects.iter().filter(|object| object.is_located()) {
             let footprint = object.footprint();
             self.frame.search(&Bounds::around(&footprint, 0.0), |_, sighting| {

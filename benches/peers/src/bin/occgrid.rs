@@ -35,7 +35,7 @@ fn voxels(scan: &[f32], output: &str) -> Result<Value> {
     let points: Vec<_> =
         scan.chunks_exact(4).map(|point| Point3::from_slice(&point[..3])).collect();
     let insert = |map: &mut VoxelMap| {
-        map.insert_cloud(&points, Ground::Absent, &Isometry3::identity(), 0.0..=50.0)
+        map.insert_cloud(&points, GroundPoints::Absent, &Isometry3::identity(), 0.0..=50.0)
     };
     let mut map = VoxelMap::new(VoxelMapConfig::default())?;
     let times = (0..31).map(|_| {

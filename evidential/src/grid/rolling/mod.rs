@@ -132,7 +132,7 @@ impl EvidentialGrid {
         check_finite("time", time)?;
         let latest = self.time.unwrap_or(time);
         if time < latest {
-            return Err(Error::TimeReversed { time, latest });
+            return Err(Error::LateScan { time, latest });
         }
         self.masses.move_to(window)?;
         move_plane(&mut self.appeared, window)?;

@@ -29,7 +29,7 @@ impl KittiCalibration {
     ///
     /// # Errors
     /// If a file cannot be read, or is over 64 MiB.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let path = if path.is_dir() { path.join(RAW_CAMERAS) } else { path.into() };
         let mut calibration = Self::parse(&text::read(&path)?);

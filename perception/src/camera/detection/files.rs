@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use std::path::{Path, PathBuf};
 
 use super::rows::Row;
-use super::{ClassNames, Detection, DetectionSource, Frame};
+use super::{CameraFrame, ClassNames, Detection, DetectionSource};
 use crate::camera::{Error, text};
 
 /// Detections that were saved as text, in YOLO's format or KITTI's. Each row tells which it is.
@@ -99,7 +99,7 @@ impl DetectionFiles {
 }
 
 impl DetectionSource for DetectionFiles {
-    fn detect(&mut self, frame: &Frame<'_>) -> Result<Vec<Detection>, Error> {
+    fn detect(&mut self, frame: &CameraFrame<'_>) -> Result<Vec<Detection>, Error> {
         let detections = |rows: &[Row]| -> Vec<Detection> {
             rows.iter().filter_map(|row| row.detection(frame.size)).collect()
         };

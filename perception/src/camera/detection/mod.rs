@@ -80,7 +80,7 @@ impl Detection {
 /// The image that detections are wanted for. Files need its name, and a model its pixels.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
-pub struct Frame<'a> {
+pub struct CameraFrame<'a> {
     /// Its file name without the extension, or its number.
     pub name: &'a str,
     /// Its size.
@@ -89,7 +89,7 @@ pub struct Frame<'a> {
     pub image: Option<&'a Image<[u8; 3]>>,
 }
 
-impl<'a> Frame<'a> {
+impl<'a> CameraFrame<'a> {
     /// A frame with its pixels.
     pub fn new(name: &'a str, image: &'a Image<[u8; 3]>) -> Self {
         Self { name, size: image.size(), image: Some(image) }
@@ -113,5 +113,5 @@ pub trait DetectionSource {
     ///
     /// # Errors
     /// Whatever stopped the detector; see [`Error::detector`].
-    fn detect(&mut self, frame: &Frame<'_>) -> Result<Vec<Detection>, Error>;
+    fn detect(&mut self, frame: &CameraFrame<'_>) -> Result<Vec<Detection>, Error>;
 }

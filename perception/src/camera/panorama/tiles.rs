@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use nalgebra::Vector2;
 
 use crate::camera::error::require;
-use crate::camera::{Detection, DetectionSource, Error, Frame, Image, ImageBox, ImageSize};
+use crate::camera::{CameraFrame, Detection, DetectionSource, Error, Image, ImageBox, ImageSize};
 
 /// Settings of [`Tiled`].
 #[derive(Clone, Debug, PartialEq)]
@@ -88,7 +88,7 @@ impl<S> Tiled<S> {
 }
 
 impl<S: DetectionSource> DetectionSource for Tiled<S> {
-    fn detect(&mut self, frame: &Frame<'_>) -> Result<Vec<Detection>, Error> {
+    fn detect(&mut self, frame: &CameraFrame<'_>) -> Result<Vec<Detection>, Error> {
         let (mut all, mut previous) = (Vec::new(), ImageBox::new(0.0, 0.0, 0.0, 0.0));
         for (index, tile) in self.tiles(frame.size).enumerate() {
             let size = ImageSize::new((tile.max.x - tile.min.x) as usize, frame.size.height())?;
@@ -99,7 +99,7 @@ impl<S: DetectionSource> DetectionSource for Tiled<S> {
             });
             let name = format!("{}_{index}", frame.name);
             let mut found =
-                self.source.detect(&Frame { name: &name, size, image: image.as_ref() })?;
+                self.source.detect(&CameraFrame { name: &name, size, image: image.as_ref() })?;
             let shift = Vector2::new(tile.min.x, 0.0);
             for Detection { bounds, .. } in &mut found {
                 *bounds = ImageBox { min: bounds.min + shift, max: bounds.max + shift };

@@ -11,7 +11,7 @@ use std::path::Path;
 use rten::{Dimension, Model, ValueView};
 
 use super::error::require;
-use super::{ClassNames, Detection, DetectionSource, Error, Frame, Image, ImageSize};
+use super::{CameraFrame, ClassNames, Detection, DetectionSource, Error, Image, ImageSize};
 use decode::Output;
 use letterbox::Letterbox;
 
@@ -88,7 +88,7 @@ impl YoloModel {
             None => ClassNames::default(),
         };
         let mut detector = Self { model, config, names, input_size, planes: Vec::new() };
-        detector.detect(&Frame::new("blank", &Image::from_fn(input_size, |_, _| [0; 3])))?;
+        detector.detect(&CameraFrame::new("blank", &Image::from_fn(input_size, |_, _| [0; 3])))?;
         Ok(detector)
     }
 
@@ -108,7 +108,7 @@ impl YoloModel {
 }
 
 impl DetectionSource for YoloModel {
-    fn detect(&mut self, frame: &Frame<'_>) -> Result<Vec<Detection>, Error> {
+    fn detect(&mut self, frame: &CameraFrame<'_>) -> Result<Vec<Detection>, Error> {
         let image = frame.pixels()?;
         let letterbox = Letterbox::new(image.size(), self.input_size);
         letterbox.fill(image, &mut self.planes);

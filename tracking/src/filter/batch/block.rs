@@ -2,7 +2,9 @@
 
 use nalgebra::{SMatrix, SVector};
 
-use crate::{Estimate, Real, lanes::WIDTH, linalg::Columns};
+use crate::{Estimate, Real, linalg::Columns};
+
+pub(super) const WIDTH: usize = 8;
 
 #[derive(Clone, Copy, Debug)]
 #[repr(C, align(64))]

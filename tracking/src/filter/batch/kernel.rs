@@ -5,11 +5,11 @@
 use fearless_simd::Simd;
 use nalgebra::SVector;
 
-use super::block::Block;
+use super::block::{Block, WIDTH};
 use crate::{
     MeasurementModel, MotionModel, Real,
     filter::equations,
-    lanes::{Lanes, WIDTH},
+    lanes::Eight,
     linalg::{Columns, Ldl, Number, mirror, times_transposed, transposed},
     real::real,
 };
@@ -33,7 +33,7 @@ pub(super) fn run<S: Simd, T: Real, const N: usize, const M: usize>(
     let (anywhere, dt) = (SVector::zeros(), step.dt.unwrap_or(T::zero()));
     let transition = step.model.jacobian(&anywhere, dt).data.0;
     let process_noise = step.model.noise(&anywhere, dt).data.0;
-    let zero = Lanes::load(simd, &[T::zero(); WIDTH]);
+    let zero = Eight::<T, S>::load(simd, &[T::zero(); WIDTH]);
     let mut health =
         Health { flaws: zero, least_variance: zero, least_margin: zero.filled(T::one()) };
     for (index, (block, next)) in blocks.iter().zip(next).enumerate() {
@@ -65,20 +65,21 @@ struct Health<V> {
 }
 
 struct Filters<T: Real, S: Simd, const N: usize> {
-    mean: [Lanes<T, S>; N],
-    covariance: Columns<Lanes<T, S>, N, N>,
+    mean: [Eight<T, S>; N],
+    covariance: Columns<Eight<T, S>, N, N>,
 }
 
 impl<T: Real, S: Simd, const N: usize> Filters<T, S, N> {
     #[inline(always)]
     fn load(simd: S, block: &Block<T, N>) -> Self {
-        let zero = Lanes::load(simd, &[T::zero(); WIDTH]);
+        let zero = Eight::<T, S>::load(simd, &[T::zero(); WIDTH]);
         let (mut mean, mut covariance) = ([zero; N], [[zero; N]; N]);
         for column in 0..N {
-            mean[column] = Lanes::load(simd, &block.mean[column]);
+            mean[column] = Eight::<T, S>::load(simd, &block.mean[column]);
             for row in 0..N {
                 if row >= column {
-                    covariance[column][row] = Lanes::load(simd, &block.covariance[column][row]);
+                    covariance[column][row] =
+                        Eight::<T, S>::load(simd, &block.covariance[column][row]);
                 }
             }
         }
@@ -87,7 +88,7 @@ impl<T: Real, S: Simd, const N: usize> Filters<T, S, N> {
     }
 
     #[inline(always)]
-    fn store(&self, block: &mut Block<T, N>, health: &mut Health<Lanes<T, S>>) {
+    fn store(&self, block: &mut Block<T, N>, health: &mut Health<Eight<T, S>>) {
         for column in 0..N {
             let mut sum = self.mean[column];
             sum.store(&mut block.mean[column]);
@@ -108,9 +109,9 @@ impl<T: Real, S: Simd, const N: usize> Filters<T, S, N> {
         &mut self,
         observation: &Columns<T, M, N>,
         noise: &Columns<T, M, M>,
-        (present, mut residual): (Lanes<T, S>, [Lanes<T, S>; M]),
-        health: &mut Health<Lanes<T, S>>,
-    ) -> Lanes<T, S> {
+        (present, mut residual): (Eight<T, S>, [Eight<T, S>; M]),
+        health: &mut Health<Eight<T, S>>,
+    ) -> Eight<T, S> {
         let expected = apply(observation, &self.mean);
         let (cross, spread) = equations::projected(&self.covariance, observation, noise);
         let factors = Ldl::new(&spread);
@@ -142,7 +143,7 @@ impl<T: Real, S: Simd, const N: usize> Filters<T, S, N> {
 fn gather<S: Simd, T: Real, const M: usize>(
     simd: S,
     measurements: &[Option<SVector<T, M>>],
-) -> (Lanes<T, S>, [Lanes<T, S>; M]) {
+) -> (Eight<T, S>, [Eight<T, S>; M]) {
     let (mut present, mut values) = ([T::zero(); WIDTH], [[T::zero(); WIDTH]; M]);
     for lane in 0..WIDTH {
         if let Some(Some(measurement)) = measurements.get(lane) {
@@ -152,10 +153,10 @@ fn gather<S: Simd, T: Real, const M: usize>(
             }
         }
     }
-    let present = Lanes::load(simd, &present);
+    let present = Eight::<T, S>::load(simd, &present);
     let mut components = [present; M];
     for j in 0..M {
-        components[j] = Lanes::load(simd, &values[j]);
+        components[j] = Eight::<T, S>::load(simd, &values[j]);
     }
     (present, components)
 }

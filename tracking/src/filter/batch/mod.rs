@@ -6,11 +6,13 @@ use alloc::vec::Vec;
 use fearless_simd::dispatch;
 use nalgebra::SVector;
 
-use self::{block::Block, kernel::Step};
+use self::{
+    block::{Block, WIDTH},
+    kernel::Step,
+};
 use super::{Filter, KalmanFilter, equations};
 use crate::{
-    Error, Estimate, Linear, MeasurementModel, MotionModel, Position, Real, check,
-    lanes::{WIDTH, level},
+    Error, Estimate, Linear, MeasurementModel, MotionModel, Position, Real, check, lanes::level,
 };
 
 /// Many Kalman filters that share one linear model, stepped together with SIMD.

@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::cloud::Cloud;
 use super::raster::Raster;
-use super::shape::Drawing;
+use super::shape::PackedShape;
 use super::{Shape, clipped};
 
 /// A part of the picture, with its own colours, switch and legend. Later ones are drawn on top.
@@ -46,7 +46,7 @@ pub(super) type Bounds = [[f64; 3]; 2];
 
 /// What is drawn at one moment. [`Report::record`](super::Report::record) hands one out.
 #[derive(Debug)]
-pub struct Frame {
+pub struct Drawing {
     content: Content,
     bytes: Vec<u8>,
 }
@@ -55,12 +55,12 @@ pub struct Frame {
 struct Content {
     status: String,
     alarm: bool,
-    shapes: Vec<Drawing>,
+    shapes: Vec<PackedShape>,
     grids: Vec<Raster>,
     clouds: Vec<Cloud>,
 }
 
-impl Frame {
+impl Drawing {
     pub(super) fn new() -> Self {
         Self { content: Content::default(), bytes: Vec::new() }
     }

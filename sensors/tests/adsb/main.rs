@@ -2,10 +2,11 @@
 
 #![cfg(feature = "adsb")]
 
-use std::collections::BTreeMap;
+mod encode;
+mod recordings;
+
 use std::io::{Cursor, Write};
 use std::net::TcpListener;
-use std::path::{Path, PathBuf};
 
 use adsb_deku::deku::DekuContainerRead;
 use approx::assert_abs_diff_eq;
@@ -14,73 +15,10 @@ use clearway_sensors::adsb::*;
 use nalgebra::{Point3, Vector2, Vector3};
 use proptest::prelude::*;
 
+use encode::*;
+
 const FOOT: f64 = 0.3048;
 const KNOT: f64 = 1852.0 / 3600.0;
-
-/// An extended squitter from its message field's parts, each a value and a number of bits.
-fn squitter(parts: &[(u32, u32)]) -> [u8; 14] {
-    let body = parts
-        .iter()
-        .fold(0x8d_abc123u128, |bits, &(value, length)| bits << length | u128::from(value))
-        << 24;
-    let parity = (24..112)
-        .rev()
-        .fold(body, |rest, bit| rest ^ ((rest >> bit & 1) * (0x1ff_f409 << (bit - 24))));
-    (body | parity).to_be_bytes()[2..].try_into().unwrap()
-}
-
-/// Encodes a position as Doc 9871 does, with the zones counted from their borders.
-fn position_frame(odd: bool, latitude: f64, longitude: f64, altitude_code: u32) -> [u8; 14] {
-    let bits = |angle: f64, size: f64| (angle.rem_euclid(size) / size * 131_072.0).round();
-    let size = 360.0 / (60.0 - f64::from(odd));
-    let sent = size * ((latitude / size).floor() + bits(latitude, size) / 131_072.0);
-    let border = |zones: f64| {
-        (3f64.to_radians().sin() / (180.0 / zones).to_radians().sin()).acos().to_degrees()
-    };
-    let zones = 1 + (2..=59).filter(|&zones| sent.abs() < border(zones.into())).count();
-    let (y, x) =
-        (bits(latitude, size), bits(longitude, 360.0 / (zones as f64 - f64::from(odd)).max(1.0)));
-    squitter(&[
-        (11, 5),
-        (0, 3),
-        (altitude_code, 12),
-        (odd.into(), 2),
-        (y as u32 & 0x1ffff, 17),
-        (x as u32 & 0x1ffff, 17),
-    ])
-}
-
-fn velocity_frame(subtype: u32, west: (u32, u32), south: (u32, u32), down: (u32, u32)) -> [u8; 14] {
-    squitter(&[
-        (19, 5),
-        (subtype, 3),
-        (west.0, 6),
-        (west.1, 10),
-        (south.0, 1),
-        (south.1, 10),
-        (down.0, 2),
-        (down.1, 9),
-        (0, 10),
-    ])
-}
-
-/// 1,000 ft: 80 steps of 25 ft from −1,000 ft, round the Q bit.
-const LOW: u32 = (80 >> 4) << 5 | 0x10;
-
-fn hex(frame: &[u8]) -> String {
-    frame.iter().map(|byte| format!("{byte:02X}")).collect()
-}
-
-fn table(frames: &[(f64, [u8; 14])]) -> String {
-    frames.iter().map(|(time, frame)| format!("{time},{}\n", hex(frame))).collect()
-}
-
-fn beast(seconds: f64, frame: &[u8; 14]) -> Vec<u8> {
-    let ticks = (0x1a1a_0000_0000 + (seconds * 12e6) as u64).to_be_bytes();
-    let body = [&ticks[2..], &[0x1a], frame].concat();
-    let escaped = body.into_iter().flat_map(|byte| vec![byte; 1 + usize::from(byte == 0x1a)]);
-    [0x1a, b'3'].into_iter().chain(escaped).collect()
-}
 
 fn drain(mut receiver: Receiver) -> Result<(Vec<Report>, u64), Error> {
     let reports =
@@ -331,14 +269,14 @@ fn traffic_is_extrapolated_ignores_old_news_and_expires() {
         report
     };
     traffic.update(&climbing(0.0)).unwrap();
-    assert_eq!(traffic.contacts(1.0).next().unwrap().velocity, None);
+    assert_eq!(traffic.flights(1.0).next().unwrap().velocity, None);
     traffic.update(&climbing(4.0)).unwrap();
     traffic.update(&climbing(2.0)).unwrap();
-    let contact = traffic.contacts(10.0).next().unwrap();
-    assert_eq!(contact.age, 6.0);
-    assert_abs_diff_eq!(contact.velocity.unwrap(), Vector3::z() * 5.0, epsilon = 1e-6);
-    assert_abs_diff_eq!(contact.position, Point3::new(0.0, 0.0, 150.0), epsilon = 1e-6);
-    assert_eq!(traffic.contacts(34.1).count(), 0);
+    let flight = traffic.flights(10.0).next().unwrap();
+    assert_eq!(flight.age, 6.0);
+    assert_abs_diff_eq!(flight.velocity.unwrap(), Vector3::z() * 5.0, epsilon = 1e-6);
+    assert_abs_diff_eq!(flight.position, Point3::new(0.0, 0.0, 150.0), epsilon = 1e-6);
+    assert_eq!(traffic.flights(34.1).count(), 0);
     assert!(traffic.update(&Report::new(None, 7)).unwrap_err().to_string().contains("no times"));
 
     // A quarter of the way round the equator, east points down.
@@ -347,111 +285,8 @@ fn traffic_is_extrapolated_ignores_old_news_and_expires() {
         (Geodetic::from_degrees(0.0, 90.0, 0.0).ok(), Some(Vector2::x()));
     traffic.update(&far).unwrap();
     assert_abs_diff_eq!(
-        traffic.contacts(50.0).next().unwrap().velocity.unwrap(),
+        traffic.flights(50.0).next().unwrap().velocity.unwrap(),
         -Vector3::z(),
         epsilon = 1e-12
     );
-}
-
-fn data(relative: &str) -> PathBuf {
-    Path::new(&std::env::var_os("CLEARWAY_DATA").expect("CLEARWAY_DATA is set"))
-        .join("adsb")
-        .join(relative)
-}
-
-fn read_file(relative: &str) -> (Vec<Report>, u64) {
-    drain(Receiver::open(data(relative), ReceiverConfig::default()).unwrap()).unwrap()
-}
-
-#[test]
-#[ignore = "needs CLEARWAY_DATA"]
-fn the_beast_recording_agrees_with_its_reference_decoding() {
-    let (ours, skipped) =
-        read_file("beastblackbox/ulss7-beast-bin-utc--1522782148.136310917--.log");
-    let (reference, other_lines) = read_file("beastblackbox/beast_decoded_sbs.txt");
-    assert_eq!((reference.iter().filter(|r| r.position.is_some()).count(), other_lines), (1456, 2));
-
-    let (mut positions, mut velocities, mut worst) = (0, 0, 0.0f64);
-    for theirs in &reference {
-        let time = theirs.time.unwrap() - 1_522_782_148.136;
-        let mut same = ours
-            .iter()
-            .filter(|r| r.address == theirs.address && (r.time.unwrap() - time).abs() < 0.003);
-        if let Some(expected) = theirs.position {
-            let found =
-                same.find_map(|r| r.position).unwrap_or_else(|| panic!("missed {theirs:?}"));
-            worst = worst.max(found.to_local(&expected).coords.norm());
-            positions += 1;
-        } else if let Some((expected, found)) =
-            theirs.ground_velocity.zip(same.clone().find_map(|r| r.ground_velocity))
-        {
-            // The reference cuts to whole knots. Its westward tracks are up to 1.5° high, as when
-            // a negative angle plus a half is cut towards zero.
-            assert!((found - expected).norm() < KNOT + 1.5f64.to_radians() * expected.norm());
-            assert_abs_diff_eq!(
-                same.find_map(|r| r.climb_rate).unwrap(),
-                theirs.climb_rate.unwrap(),
-                epsilon = 1e-9
-            );
-            velocities += 1;
-        } else if let Some(found) = same.find_map(|r| r.callsign.as_ref()) {
-            assert!(theirs.callsign.as_ref().is_none_or(|expected| expected == found));
-        }
-    }
-    let own = ours.iter().filter(|r| r.position.is_some()).count();
-    println!(
-        "{positions} positions within {worst:.2} m ({own} of ours), {velocities} velocities, {skipped} skipped"
-    );
-    // Five decimals of a degree round by up to 0.62 m here.
-    assert!(worst < 0.7 && velocities > 1400);
-    assert_eq!(own, positions);
-}
-
-#[test]
-#[ignore = "needs CLEARWAY_DATA"]
-fn the_hex_recording_agrees_with_another_decoder_and_with_its_own_velocities() {
-    let (reports, skipped) = read_file("pymodes/sample_data_adsb.csv");
-    let count = |part: fn(&Report) -> bool| reports.iter().filter(|report| part(report)).count();
-    assert_eq!(
-        (count(|r| r.ground_velocity.is_some()), count(|r| r.callsign.is_some()), skipped),
-        (965, 98, 0)
-    );
-
-    let (mut latest, mut theirs) = (BTreeMap::new(), Vec::new());
-    for line in std::fs::read_to_string(data("pymodes/sample_data_adsb.csv")).unwrap().lines() {
-        let bytes =
-            u128::from_str_radix(line.split('"').nth(1).unwrap(), 16).unwrap().to_be_bytes();
-        let frame = adsb_deku::Frame::from_bytes((&bytes[2..], 0)).unwrap().1;
-        if let adsb_deku::DF::ADSB(message) = frame.df
-            && let adsb_deku::adsb::ME::AirbornePositionBaroAltitude(frame) = message.me
-        {
-            let odd = frame.odd_flag == adsb_deku::CPRFormat::Odd;
-            theirs.extend(
-                latest.get(&!odd).and_then(|other| adsb_deku::cpr::get_position((other, &frame))),
-            );
-            latest.insert(odd, frame);
-        }
-    }
-    let ours: Vec<_> = reports.iter().filter_map(|report| report.position).collect();
-    assert_eq!(ours.len(), theirs.len());
-    let agreeing = ours
-        .iter()
-        .zip(&theirs)
-        .filter(|(a, b)| ground_distance(a, b.latitude, b.longitude) < 0.01)
-        .count();
-
-    // Each position must be where the ones before it led. Times are whole seconds, at 250 m/s.
-    let (mut traffic, mut worst) =
-        (Traffic::new(ours[0], TrafficConfig::default()).unwrap(), 0.0f64);
-    for report in &reports {
-        if let Some((position, contact)) =
-            report.position.zip(traffic.contacts(report.time.unwrap()).next())
-        {
-            worst = worst.max((position.to_local(&ours[0]) - contact.position).norm());
-        }
-        traffic.update(report).unwrap();
-    }
-    println!("{agreeing} of {} positions agree; worst prediction {worst:.0} m", ours.len());
-    assert!(ours.len() > 925 && worst < 500.0);
-    assert_eq!(agreeing, ours.len());
 }

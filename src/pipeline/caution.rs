@@ -1,0 +1,169 @@
+//! Slowing down for people who are not in the way yet.
+
+use clearway_occgrid::{Observation, Sighting};
+use clearway_tentacles::{PlannerConfig, Tentacle, stopping_speed};
+use nalgebra::{Point2, Vector2};
+use serde::{Deserialize, Serialize};
+
+use super::locating::Place;
+use super::people::Person;
+use crate::Error;
+use crate::error::require;
+
+/// The vehicle's way is this much wider than the vehicle on each side, m.
+const BERTH: f64 = 1.0;
+/// The time to leave when passing in front of someone, s.
+const LEAD: f64 = 1.5;
+/// The time it takes to see that someone who has come into view is walking, s.
+const NOTICE: f64 = 0.4;
+/// A shorter absence is a missed detection, s.
+const MIN_ABSENCE: f64 = 0.25;
+/// Someone who comes no faster than this towards the path is not crossing it, m/s.
+const MIN_CROSSING_SPEED: f64 = 0.5;
+/// If stopping short takes more than this share of the brakes, slowing may only make things worse.
+const LAST_BRAKING_SHARE: f64 = 0.75;
+
+/// How the vehicle slows for people near its path.
+///
+/// It gives way to anyone who is walking across, and remembers people who go out of sight, since
+/// they may step out of the shadow. This only lowers the target speed: it never makes the vehicle
+/// brake harder than in comfort. People are known by their size, so a 2D scanner finds none, and
+/// a post can pass for one.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct CautionConfig {
+    /// Whether to slow at all. Default true.
+    pub enabled: bool,
+    /// How long someone out of sight is remembered, from 0 to 60 s. Default 5.
+    pub memory_duration: f64,
+    /// How fast someone out of sight may walk towards the path, from 0.1 to 10 m/s. Default 2.
+    pub walking_speed: f64,
+    /// The speed at which to pass where someone is hidden who was not heading for the path, m/s.
+    /// For someone who was, the vehicle waits. Default 5.
+    pub passing_speed: f64,
+    /// Predictions have long tails: a car that keeps to the next lane reaches about this
+    /// probability of a hit. The planner avoids only what exceeds it; at least 0 and below 1.
+    /// Default 0.15.
+    pub background_risk: f64,
+}
+
+impl Default for CautionConfig {
+    fn default() -> Self {
+        Self {
+            enabled: true,
+            memory_duration: 5.0,
+            walking_speed: 2.0,
+            passing_speed: 5.0,
+            background_risk: 0.15,
+        }
+    }
+}
+
+impl CautionConfig {
+    pub(super) fn validate(&self) -> Result<(), Error> {
+        [
+            ("caution.memory_duration", self.memory_duration, 0.0..=60.0, "from 0 to 60"),
+            ("caution.walking_speed", self.walking_speed, 0.1..=10.0, "from 0.1 to 10"),
+            ("caution.passing_speed", self.passing_speed, 0.0..=200.0, "from 0 to 200"),
+            ("caution.background_risk", self.background_risk, 0.0..=0.99, "from 0 to 0.99"),
+        ]
+        .into_iter()
+        .try_for_each(|(name, value, range, allowed)| {
+            require(range.contains(&value), name, value, allowed)
+        })
+    }
+}
+
+/// The vehicle on its way along the tentacle chosen last.
+pub(super) struct Approach<'a> {
+    pub(super) caution: &'a CautionConfig,
+    pub(super) planner: &'a PlannerConfig,
+    pub(super) place: &'a Place,
+    pub(super) path: &'a Tentacle,
+    pub(super) observation: &'a Observation,
+}
+
+/// Where a person is beside the path.
+struct Beside {
+    /// From the front bumper to level with the person, m.
+    ahead: f64,
+    aside: f64,
+    /// The direction from the person straight to the path.
+    inward: Vector2<f64>,
+}
+
+impl Approach<'_> {
+    /// The speed to keep under for the sake of `person`, if any.
+    pub(super) fn speed_limit(&self, person: &Person) -> Option<f64> {
+        let absence = self.place.time - person.seen_at;
+        let Beside { ahead, aside, inward } = self.locate(person.position)?;
+        let (limits, speed) = (&self.planner.speed, self.place.velocity.x.max(0.0));
+        let braking_room = ahead - 0.5 * BERTH - speed * limits.brake_delay;
+        if speed * speed >= 2.0 * LAST_BRAKING_SHARE * limits.max_deceleration * braking_room {
+            return None;
+        }
+        let half_way = 0.5 * self.planner.vehicle.width + BERTH;
+        let to_clear = ahead + self.planner.vehicle.length + BERTH;
+        let passed_in = to_clear / speed.max((0.5 * limits.max_acceleration * to_clear).sqrt());
+        let room = (ahead - limits.stop_gap).max(0.0);
+        let stoppable = stopping_speed(room, limits.comfortable_deceleration, limits.brake_delay);
+        let closing = person.velocity.dot(&inward);
+
+        if absence < MIN_ABSENCE {
+            let enters_in = (-half_way * closing.signum() + aside) / closing;
+            let leaves_in = (half_way * closing.signum() + aside) / closing;
+            let crosses = closing.abs() > MIN_CROSSING_SPEED && leaves_in > 0.0;
+            return (crosses && enters_in < passed_in + LEAD)
+                .then(|| stoppable.max(room / leaves_in));
+        }
+        let stands_there = person.velocity == Vector2::zeros() && self.is_hit_near(person.position);
+        if closing < -MIN_CROSSING_SPEED || stands_there {
+            return None;
+        }
+        let pace = self.caution.walking_speed;
+        let walked = self.shadow_end(person.position, inward, aside.min(pace * absence))?;
+        let least = if closing > MIN_CROSSING_SPEED { 0.0 } else { self.caution.passing_speed };
+        // Someone who comes into view farther out leaves time to react.
+        let stopped_in = NOTICE + limits.brake_delay + speed / limits.max_deceleration;
+        let enters_in = (aside - walked - half_way) / pace;
+        (enters_in < passed_in.min(stopped_in)).then_some(stoppable.max(least))
+    }
+
+    /// `None` beyond the end of the path.
+    fn locate(&self, position: Point2<f64>) -> Option<Beside> {
+        let seen_from = self.path.points().map(|point| {
+            (point, point.world_from_vehicle.inverse_transform_point(&position).coords)
+        });
+        let (point, offset) =
+            seen_from.min_by(|a, b| a.1.norm_squared().total_cmp(&b.1.norm_squared()))?;
+        let start = self.path.points().next()?.world_from_vehicle;
+        let driven = start.inv_mul(&self.place.world_from_vehicle).translation.x;
+        let along = point.distance + offset.x;
+        (along <= self.path.length()).then(|| Beside {
+            ahead: along - driven - 0.5 * self.planner.vehicle.length,
+            aside: offset.y.abs(),
+            inward: point.world_from_vehicle * Vector2::new(0.0, -offset.y.signum()),
+        })
+    }
+
+    /// True for a post that has only run together with the hedge behind it.
+    fn is_hit_near(&self, position: Point2<f64>) -> bool {
+        let step = self.observation.geometry().resolution();
+        let around = (0..9).map(|i| step * Vector2::new(i / 3 - 1, i % 3 - 1).cast::<f64>());
+        around
+            .map(|by| self.observation.grid().at(position + by))
+            .any(|at| at == Some(&Sighting::Hit))
+    }
+
+    /// How far someone at `start` could have gone in `direction`, up to `limit`, without coming
+    /// out of the first shadow on the way. `None` if all of the way is seen to be empty.
+    fn shadow_end(&self, start: Point2<f64>, direction: Vector2<f64>, limit: f64) -> Option<f64> {
+        let step = self.observation.geometry().resolution();
+        let is_free = |&distance: &f64| {
+            self.observation.grid().at(start + direction * distance) == Some(&Sighting::Free)
+        };
+        let distances = (0..=(limit / step) as u32).map(|index| f64::from(index) * step);
+        distances.skip_while(is_free).take_while(|distance| !is_free(distance)).last()
+    }
+}
