@@ -23,6 +23,15 @@ impl<T: Real, const M: usize> Innovation<T, M> {
         }
     }
 
+    #[inline(always)]
+    pub(crate) fn factored(
+        residual: SVector<T, M>,
+        covariance: SMatrix<T, M, M>,
+        factors: Ldl<T, M>,
+    ) -> Self {
+        Self { residual, covariance, factors }
+    }
+
     /// `y`: measured minus expected, with angles wrapped into (−π, π].
     pub fn residual(&self) -> &SVector<T, M> {
         &self.residual

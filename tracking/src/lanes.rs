@@ -3,7 +3,7 @@
 use core::marker::PhantomData;
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
-use fearless_simd::{Level, Simd, SimdFloat, SimdMask};
+use fearless_simd::{Level, prelude::*};
 
 use crate::{Real, linalg::Number, real::sealed::Sealed};
 
@@ -26,9 +26,12 @@ pub trait Vector<T, S>:
     fn load(simd: S, values: &[T]) -> Self;
     fn repeat(simd: S, value: T) -> Self;
     fn values(&self) -> &[T];
+    fn store(self, values: &mut [T]);
     fn fused(self, factor: Self, addend: Self) -> Self;
     fn least(self, other: Self) -> Self;
-    fn equals(self, other: Self) -> bool;
+    fn reaches(self, other: Self) -> bool;
+    fn zipped(self, other: Self) -> [Self; 2];
+    fn after(self, count: usize, head: Self) -> Self;
 }
 
 impl<S: Simd, V: SimdFloat<S>> Vector<V::Element, S> for V {
@@ -48,6 +51,11 @@ impl<S: Simd, V: SimdFloat<S>> Vector<V::Element, S> for V {
     }
 
     #[inline(always)]
+    fn store(self, values: &mut [V::Element]) {
+        self.store_slice(values);
+    }
+
+    #[inline(always)]
     fn fused(self, factor: Self, addend: Self) -> Self {
         self.mul_add(factor, addend)
     }
@@ -58,8 +66,18 @@ impl<S: Simd, V: SimdFloat<S>> Vector<V::Element, S> for V {
     }
 
     #[inline(always)]
-    fn equals(self, other: Self) -> bool {
-        self.simd_eq(other).all_true()
+    fn reaches(self, other: Self) -> bool {
+        self.simd_ge(other).all_true()
+    }
+
+    #[inline(always)]
+    fn zipped(self, other: Self) -> [Self; 2] {
+        [self.zip_low(other), self.zip_high(other)]
+    }
+
+    #[inline(always)]
+    fn after(self, count: usize, head: Self) -> Self {
+        V::Mask::from_bitmask(self.token(), (1 << count) - 1).select(head, self)
     }
 }
 
@@ -82,15 +100,28 @@ impl<T: Real, S: Simd, V: Vector<T, S>, const COUNT: usize> Lanes<T, S, V, COUNT
         self.0.values()
     }
 
+    /// Whether every lane is at least 0.
     #[inline(always)]
-    pub(crate) fn is_zero(self) -> bool {
-        self.0.equals(self.filled(T::zero()).0)
+    pub(crate) fn is_non_negative(self) -> bool {
+        self.0.reaches(self.filled(T::zero()).0)
     }
 
-    #[cfg(feature = "alloc")]
     #[inline(always)]
     pub(crate) fn store(self, values: &mut [T; COUNT]) {
-        values.copy_from_slice(self.values());
+        self.0.store(values);
+    }
+
+    /// The lanes of both in turn: the first halves, then the second.
+    #[inline(always)]
+    pub(crate) fn zipped(self, other: Self) -> [Self; 2] {
+        let [low, high] = self.0.zipped(other.0);
+        [self.with(low), self.with(high)]
+    }
+
+    /// With its first `count` lanes replaced by those of `head`.
+    #[inline(always)]
+    pub(crate) fn after(self, count: usize, head: Self) -> Self {
+        self.with(self.0.after(count, head.0))
     }
 
     /// Unspecified where either is NaN.

@@ -44,8 +44,46 @@ impl<T: Real> Number<T> for T {
     }
 }
 
-/// `A·Bᵀ`. Model matrices are mostly zeros, which are skipped: at compile time where the model
-/// is inlined.
+/// A loop that is written out for up to eight turns. The compiler gives up on unrolling a product
+/// of 6 × 6 matrices, and then cannot drop its zeros.
+macro_rules! unrolled {
+    (for $index:ident in $count:ident $body:block) => {
+        if const { $count <= 8 } {
+            unrolled!($index, $count, $body, 0 1 2 3 4 5 6 7);
+        } else {
+            for $index in 0..$count $body
+        }
+    };
+    ($index:ident, $count:ident, $body:block, $($turn:literal)*) => {$(
+        if const { $turn < $count } {
+            let $index = $turn;
+            $body
+        }
+    )*};
+}
+
+/// An entry of a model's matrix. Most are zero, and are skipped.
+pub(crate) trait Entry<T>: Copy {
+    fn unless_zero(self) -> Option<T>;
+}
+
+/// Tested as it is used, which costs nothing where the model is inlined.
+impl<T: Real> Entry<T> for T {
+    #[inline(always)]
+    fn unless_zero(self) -> Option<T> {
+        (self != T::zero()).then_some(self)
+    }
+}
+
+/// Known beforehand.
+impl<T: Real> Entry<T> for Option<T> {
+    #[inline(always)]
+    fn unless_zero(self) -> Option<T> {
+        self
+    }
+}
+
+/// `A·Bᵀ`.
 #[inline(always)]
 pub(crate) fn times_transposed<
     T: Real,
@@ -55,20 +93,20 @@ pub(crate) fn times_transposed<
     const C: usize,
 >(
     a: &Columns<V, R, K>,
-    b: &Columns<T, C, K>,
+    b: &Columns<impl Entry<T>, C, K>,
 ) -> Columns<V, R, C> {
     // Adding to −0 is exact, so the compiler drops the first addition.
     let mut product = [[a[0][0].filled(-T::zero()); R]; C];
-    for column in 0..C {
+    unrolled!(for column in C {
         for k in 0..K {
-            if b[k][column] != T::zero() {
-                let factor = a[0][0].filled(b[k][column]);
+            if let Some(factor) = b[k][column].unless_zero() {
+                let factor = a[0][0].filled(factor);
                 for row in 0..R {
                     product[column][row] = product[column][row].plus_product(a[k][row], factor);
                 }
             }
         }
-    }
+    });
     product
 }
 
@@ -147,7 +185,7 @@ pub(crate) fn mirror<V: Copy, const N: usize>(matrix: &mut Columns<V, N, N>) {
 pub(crate) struct Ldl<V, const M: usize> {
     lower: Columns<V, M, M>,
     pub(crate) pivots: [V; M],
-    inverse_pivots: [V; M],
+    pub(crate) inverse_pivots: [V; M],
 }
 
 impl<V: Copy, const M: usize> Ldl<V, M> {
@@ -175,6 +213,41 @@ impl<V: Copy, const M: usize> Ldl<V, M> {
             }
         }
         Self { lower, pivots, inverse_pivots }
+    }
+
+    /// As [`new`](Self::new), with the two divisions of a 2 × 2 matrix side by side. The
+    /// determinant must be well within the range of `T`.
+    #[inline(always)]
+    pub(crate) fn of_moderate<T: Real>(matrix: &Columns<V, M, M>) -> Self
+    where
+        V: Number<T>,
+    {
+        let mut factors = Self::new(matrix);
+        if M == 2 {
+            let volume = determinant(matrix);
+            factors.lower[1] = matrix[1];
+            factors.pivots[1] = volume * factors.inverse_pivots[0];
+            factors.inverse_pivots[1] = matrix[0][0] * volume.reciprocal();
+        }
+        factors
+    }
+
+    /// `U = B·L⁻ᵀ`, so that `B·S⁻¹·Bᵀ` is the sum of `uⱼ·uⱼᵀ / dⱼ`. `widen` turns an entry of `L`
+    /// into a factor for a column.
+    #[inline(always)]
+    pub(crate) fn decorrelate<T, W: Number<T>>(
+        &self,
+        mut columns: [W; M],
+        widen: impl Fn(V) -> W,
+    ) -> [W; M] {
+        for j in 0..M {
+            for k in 0..M {
+                if k < j {
+                    columns[j] = columns[j].minus_product(columns[k], widen(self.lower[k][j]));
+                }
+            }
+        }
+        columns
     }
 
     /// `B·S⁻¹`.
@@ -213,23 +286,6 @@ impl<T: Real, const M: usize> Ldl<T, M> {
         (0..M).all(|j| is_sound_pivot(factors.pivots[j], matrix.data.0[j][j])).then_some(factors)
     }
 
-    /// `B·S⁻¹`, where each column of `B` is one vector.
-    #[inline(always)]
-    pub(crate) fn divide_columns<V: Number<T>>(&self, mut x: [V; M]) -> [V; M] {
-        for j in 0..M {
-            for k in 0..j {
-                x[j] = x[j].minus_product(x[k], x[k].filled(self.lower[k][j]));
-            }
-        }
-        for j in (0..M).rev() {
-            x[j] = x[j] * x[j].filled(self.inverse_pivots[j]);
-            for k in j + 1..M {
-                x[j] = x[j].minus_product(x[k], x[k].filled(self.lower[j][k]));
-            }
-        }
-        x
-    }
-
     /// `yᵀ·S⁻¹·y`.
     #[inline(always)]
     pub(crate) fn squared_distance(&self, y: &nalgebra::SVector<T, M>) -> T {
@@ -240,6 +296,20 @@ impl<T: Real, const M: usize> Ldl<T, M> {
     pub(crate) fn log_determinant(&self) -> T {
         self.pivots.iter().fold(T::zero(), |sum, pivot| sum + pivot.ln())
     }
+}
+
+/// Of a symmetric matrix.
+#[inline(always)]
+pub(crate) fn determinant<T: Real, V: Number<T>, const M: usize>(matrix: &Columns<V, M, M>) -> V {
+    if M == 2 {
+        return (matrix[0][0] * matrix[1][1]).minus_product(matrix[0][1], matrix[0][1]);
+    }
+    let pivots = Ldl::new(matrix).pivots;
+    let mut product = pivots[0];
+    for j in 1..M {
+        product = product * pivots[j];
+    }
+    product
 }
 
 /// Whether a pivot is more than the rounding left over from its diagonal entry. False for NaN.

@@ -18,7 +18,7 @@ pub(super) fn load<S: Simd>(simd: S, plane: &[f32], start: usize) -> f32x16<S> {
 
 #[inline(always)]
 pub(super) fn store<S: Simd>(simd: S, masses: f32x16<S>, plane: &mut [f32], start: usize) {
-    let kept = masses.simd_lt(NEGLIGIBLE).select(f32x16::splat(simd, 0.0), masses);
+    let kept = masses.simd_ge(NEGLIGIBLE).select(masses, f32x16::splat(simd, 0.0));
     kept.store_slice(&mut plane[start..start + LANES]);
 }
 

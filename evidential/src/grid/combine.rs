@@ -103,8 +103,13 @@ fn combine_lanes<S: Simd>(
     with_conflict: bool,
 ) -> usize {
     let (zero, one) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0));
-    let mut undefined = 0;
-    for at in (0..free.len()).step_by(LANES) {
+    let (mut undefined, mut waiting) = (0, None);
+    // Of one length, so that the loop checks its bounds once.
+    let cells = free.len() / LANES * LANES;
+    let (free, occupied, conflict) =
+        (&mut free[..cells], &mut occupied[..cells], &mut conflict[..cells]);
+    let other = [&other[0][..cells], &other[1][..cells], &other[2][..cells]];
+    for at in (0..cells / LANES).map(|vector| vector * LANES) {
         let (b_free, b_occupied) = (load(simd, other[0], at), load(simd, other[1], at));
         // Much of a scan is unseen, which changes nothing, and memory traffic sets the pace.
         if !with_conflict && (b_free + b_occupied).simd_eq(zero).all_true() {
@@ -118,8 +123,8 @@ fn combine_lanes<S: Simd>(
         let a_unknown = (one - a_free - a_occupied - a_conflict).max(zero);
         let b_unknown = (one - b_free - b_occupied - b_conflict).max(zero);
 
-        let new_free = a_free * (b_free + b_unknown) + a_unknown * b_free;
-        let new_occupied = a_occupied * (b_occupied + b_unknown) + a_unknown * b_occupied;
+        let new_free = a_free.mul_add(b_free + b_unknown, a_unknown * b_free);
+        let new_occupied = a_occupied.mul_add(b_occupied + b_unknown, a_unknown * b_occupied);
         let clash = a_free * b_occupied
             + a_occupied * b_free
             + (a_conflict + b_conflict - a_conflict * b_conflict);
@@ -129,18 +134,43 @@ fn combine_lanes<S: Simd>(
             _ => (a_unknown * b_unknown, zero),
         };
 
-        let committed = new_free + new_occupied + new_conflict;
+        let committed = new_free + new_occupied;
+        let committed = if with_conflict { committed + new_conflict } else { committed };
         let floor = unknown.simd_gt(zero).select(committed * MIN_UNKNOWN, zero);
         let total = committed + unknown.max(floor);
-        // Stored masses are 0 or above NEGLIGIBLE, so this clamp only keeps 0 / 0 from arising.
-        let scale = one / total.max(NEGLIGIBLE * NEGLIGIBLE);
-        store(simd, new_free * scale, free, at);
-        store(simd, new_occupied * scale, occupied, at);
-        let nothing_left = total.simd_eq(zero);
-        if with_conflict || nothing_left.any_true() {
-            undefined += nothing_left.to_bitmask().count_ones() as usize;
-            store(simd, nothing_left.select(one, new_conflict * scale), conflict, at);
+        let sums = Sums { at, masses: [new_free, new_occupied, new_conflict], total };
+        // Each vector is finished a turn late, so that its division need not be waited for.
+        if let Some(sums) = waiting.replace(sums) {
+            undefined += sums.normalize(simd, [free, occupied, conflict], with_conflict);
         }
     }
+    if let Some(sums) = waiting {
+        undefined += sums.normalize(simd, [free, occupied, conflict], with_conflict);
+    }
     undefined
+}
+
+/// The combined free, occupied and conflict masses of the cells from `at`, before scaling.
+struct Sums<S: Simd> {
+    at: usize,
+    masses: [f32x16<S>; 3],
+    total: f32x16<S>,
+}
+
+impl<S: Simd> Sums<S> {
+    /// Stores the masses, and returns how many cells have none left.
+    #[inline(always)]
+    fn normalize(self, simd: S, planes: [&mut [f32]; 3], with_conflict: bool) -> usize {
+        let (Self { at, masses, total }, one) = (self, f32x16::splat(simd, 1.0));
+        // Stored masses are 0 or above NEGLIGIBLE, so this clamp only keeps 0 / 0 from arising.
+        let scale = one / total.max(NEGLIGIBLE * NEGLIGIBLE);
+        store(simd, masses[0] * scale, planes[0], at);
+        store(simd, masses[1] * scale, planes[1], at);
+        let nothing_left = total.simd_eq(0.0);
+        if !with_conflict && !nothing_left.any_true() {
+            return 0;
+        }
+        store(simd, nothing_left.select(one, masses[2] * scale), planes[2], at);
+        nothing_left.to_bitmask().count_ones() as usize
+    }
 }

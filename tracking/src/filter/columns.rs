@@ -8,10 +8,11 @@
 use fearless_simd::Simd;
 use nalgebra::{SMatrix, SVector};
 
+use super::equations;
 use crate::{
     Estimate, Innovation, Real,
     lanes::Four,
-    linalg::{Columns, Number, mirror, times_vector},
+    linalg::{Columns, Ldl, Number, add, mirror, transposed},
 };
 
 pub(super) const MAX_ROWS: usize = 8;
@@ -31,10 +32,10 @@ pub(super) fn predict<S: Simd, T: Real, const N: usize>(
     let moved = times_transposed(&load(simd, transition), &estimate.covariance.data.0);
     let mut covariance = load(simd, noise);
     add_product(&mut covariance, &moved, transition);
-    commit(simd, estimate, mean, &covariance)
+    commit(simd, estimate, mean, &mirrored(&covariance))
 }
 
-/// `wrap` is applied to the new mean.
+/// Takes only a [mild](equations::mild_limit) update. `wrap` is applied to the new mean.
 #[inline(always)]
 pub(super) fn update<S: Simd, T: Real, const N: usize, const M: usize>(
     simd: S,
@@ -46,30 +47,50 @@ pub(super) fn update<S: Simd, T: Real, const N: usize, const M: usize>(
     let mut covariance = load(simd, &estimate.covariance.data.0);
     let cross = times_transposed(&covariance, observation);
     let cross_values: Columns<T, N, M> = unload(&cross);
-    let mut spread = *noise;
-    for column in 0..M {
-        let projected = times_vector(observation, &cross_values[column]);
-        for row in 0..M {
-            spread[column][row] += projected[row];
+    let mut spread =
+        unload(&times_transposed(&load(simd, observation), &transposed(&cross_values)));
+    add(&mut spread, noise);
+    mirror(&mut spread);
+    let is_mild = equations::diagonal_product::<T, T, M>(&spread) < equations::mild_limit(noise);
+    let factors = Ldl::of_moderate(&spread);
+    if !factors.pivots.iter().fold(is_mild, |sound, &pivot| sound & (pivot > T::zero())) {
+        return None;
+    }
+
+    let parts = [
+        factors.decorrelate(
+            cross[0],
+            #[inline(always)]
+            |value| cross[0][0].filled(value),
+        ),
+        factors.decorrelate(
+            cross[1],
+            #[inline(always)]
+            |value| cross[0][0].filled(value),
+        ),
+    ];
+    let values: Columns<T, N, M> = unload(&parts);
+    let surprises = factors.decorrelate::<T, T>(residual.data.0[0], |value| value);
+    let mut mean = load(simd, &estimate.mean.data.0);
+    for j in 0..M {
+        let (weight, surprise) = (factors.inverse_pivots[j], surprises[j]);
+        for half in 0..2 {
+            let part = parts[half][j];
+            mean[half][0] = mean[half][0].plus_product(part, part.filled(surprise * weight));
+            for column in 0..N {
+                // Both triangles round alike, so there is nothing to mirror.
+                let outer = part * part.filled(values[j][column]);
+                covariance[half][column] =
+                    covariance[half][column].minus_product(outer, part.filled(weight));
+            }
         }
     }
-    mirror(&mut spread);
-    let innovation = Innovation::new(residual, SMatrix::from(spread)).ok()?;
-    let factors = &innovation.factors;
-    let gain = [factors.divide_columns(cross[0]), factors.divide_columns(cross[1])];
-
-    subtract_product(&mut covariance, &gain, &cross_values);
-    let mut rounding = times_transposed(&covariance, observation);
-    subtract_product(&mut rounding, &gain, noise);
-    subtract_product(&mut covariance, &rounding, &unload(&gain));
-
-    let mut mean = load(simd, &estimate.mean.data.0);
-    add_product(&mut mean, &gain, &residual.data.0[0].map(|value| [value]));
     let mean = wrap(SVector::from(unload::<S, T, N, 1>(&mean)[0]));
+    let innovation = Innovation::factored(residual, SMatrix::from(spread), factors);
     commit(simd, estimate, mean, &covariance).then_some(innovation)
 }
 
-/// Stores the result with its lower triangle mirrored, if it is finite with no negative variance.
+/// Stores the result if it is finite with no negative variance.
 #[inline(always)]
 fn commit<S: Simd, T: Real, const N: usize>(
     simd: S,
@@ -77,27 +98,55 @@ fn commit<S: Simd, T: Real, const N: usize>(
     mean: SVector<T, N>,
     covariance: &Halves<T, S, N>,
 ) -> bool {
-    let mut values: Columns<T, N, N> = unload(covariance);
-    let means = load(simd, &mean.data.0);
-    let mut sum = if N > 4 { means[0][0] + means[1][0] } else { means[0][0] };
-    let mut sound = true;
-    for column in 0..N {
-        if column < 4 {
-            sum = sum + covariance[0][column];
-        }
-        if N > 4 {
-            sum = sum + covariance[1][column];
-        }
-        sound &= values[column][column] >= T::zero();
+    let mean = load(simd, &mean.data.0);
+    let zero = mean[0][0].filled(T::zero());
+    let (mut sums, mut variances) = ([mean[0][0], mean[1][0]], [zero; 2]);
+    for column in (0..N).rev() {
+        sums = [sums[0] + covariance[0][column], sums[1] + covariance[1][column]];
+        let half = column / 4;
+        variances[half] = variances[half].after(column % 4 + 1, covariance[half][column]);
     }
     // Times zero, only NaN and the infinities do not vanish.
-    sound &= (sum * sum.filled(T::zero())).is_zero();
+    let sound = variances[0].plus_product(sums[0], zero).is_non_negative()
+        && (N <= 4 || variances[1].plus_product(sums[1], zero).is_non_negative());
     if sound {
-        mirror(&mut values);
-        store(&means, &mut estimate.mean.data.0);
-        store(&load(simd, &values), &mut estimate.covariance.data.0);
+        store(&mean, &mut estimate.mean.data.0);
+        store(covariance, &mut estimate.covariance.data.0);
     }
     sound
+}
+
+/// With the lower triangle copied over the upper one.
+#[inline(always)]
+fn mirrored<S: Simd, T: Real, const N: usize>(matrix: &Halves<T, S, N>) -> Halves<T, S, N> {
+    let mut result = *matrix;
+    mirror_block::<S, T, N, 0, 0>(matrix, &mut result);
+    mirror_block::<S, T, N, 1, 0>(matrix, &mut result);
+    mirror_block::<S, T, N, 1, 1>(matrix, &mut result);
+    result
+}
+
+/// Transposes the 4 × 4 block at half `HALF` of the four columns from `4·BLOCK`.
+#[inline(always)]
+fn mirror_block<S: Simd, T: Real, const N: usize, const HALF: usize, const BLOCK: usize>(
+    matrix: &Halves<T, S, N>,
+    result: &mut Halves<T, S, N>,
+) {
+    let mut columns = [matrix[0][0].filled(T::zero()); 4];
+    for column in 0..4 {
+        if 4 * BLOCK + column < N {
+            columns[column] = matrix[HALF][4 * BLOCK + column];
+        }
+    }
+    let ([a, b], [c, d]) = (columns[0].zipped(columns[2]), columns[1].zipped(columns[3]));
+    let rows = [a.zipped(c), b.zipped(d)];
+    for row in 0..4 {
+        if 4 * HALF + row < N {
+            let above = if HALF == BLOCK { row } else { 4 };
+            let column = &mut result[BLOCK][4 * HALF + row];
+            *column = column.after(above, rows[row / 2][row % 2]);
+        }
+    }
 }
 
 #[inline(always)]
@@ -128,9 +177,11 @@ fn store<S: Simd, T: Real, const R: usize, const C: usize>(
 ) {
     for column in 0..C {
         for half in 0..2 {
-            let rows = (4 * half).min(R)..(4 * half + 4).min(R);
-            let values = &halves[half][column].values()[..rows.len()];
-            matrix[column][rows].copy_from_slice(values);
+            let (vector, rows) = (halves[half][column], &mut matrix[column][(4 * half).min(R)..]);
+            match rows.first_chunk_mut() {
+                Some(rows) => vector.store(rows),
+                None => rows.copy_from_slice(&vector.values()[..rows.len()]),
+            }
         }
     }
 }
@@ -168,26 +219,14 @@ fn add_product<S: Simd, T: Real, const K: usize, const C: usize>(
     b: &Columns<T, C, K>,
 ) {
     for column in 0..C {
+        // Two sums side by side, since a step's time is the length of its chain of operations.
+        let mut odd = [a[0][0].filled(-T::zero()); 2];
+        let mut even = [target[0][column], target[1][column]];
         for k in 0..K {
             let factor = a[0][0].filled(b[k][column]);
-            target[0][column] = target[0][column].plus_product(a[0][k], factor);
-            target[1][column] = target[1][column].plus_product(a[1][k], factor);
+            let sums = if k % 2 == 0 { &mut even } else { &mut odd };
+            *sums = [sums[0].plus_product(a[0][k], factor), sums[1].plus_product(a[1][k], factor)];
         }
-    }
-}
-
-/// `target −= A·Bᵀ`.
-#[inline(always)]
-fn subtract_product<S: Simd, T: Real, const K: usize, const C: usize>(
-    target: &mut Halves<T, S, C>,
-    a: &Halves<T, S, K>,
-    b: &Columns<T, C, K>,
-) {
-    for column in 0..C {
-        for k in 0..K {
-            let factor = a[0][0].filled(b[k][column]);
-            target[0][column] = target[0][column].minus_product(a[0][k], factor);
-            target[1][column] = target[1][column].minus_product(a[1][k], factor);
-        }
+        (target[0][column], target[1][column]) = (even[0] + odd[0], even[1] + odd[1]);
     }
 }

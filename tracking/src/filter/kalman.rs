@@ -15,7 +15,8 @@ use crate::{
 ///
 /// Source: Soltani, *Collision Avoidance for Automated Vehicles Using Occupancy Grid Map and
 /// Belief Theory*, 2021, section 3.5. The last step is Joseph's form in place of the printed
-/// `(I − K·H)·P`, which rounding can leave with negative variances.
+/// `(I − K·H)·P`, which rounding can leave with negative variances. An update too mild for that
+/// to happen skips the correction.
 ///
 /// The steps are the methods of [`Filter`]; the crate root has an example.
 #[derive(Clone, Debug, PartialEq)]
@@ -58,25 +59,25 @@ impl<T: Real, D: MotionModel<T, N>, const N: usize> KalmanFilter<T, D, N> {
     ) -> Result<(), Error> {
         let effect = control_matrix * input;
         check::finite("control input", &effect)?;
-        self.predict_with(dt, Some(effect))
+        self.predict_with(dt, |mean| mean + effect)
     }
 
     #[inline(always)]
-    fn predict_with(&mut self, dt: T, effect: Option<SVector<T, N>>) -> Result<(), Error> {
+    fn predict_with(&mut self, dt: T, control: impl Control<T, N>) -> Result<(), Error> {
         check::non_negative("dt", dt)?;
         let Self { model, estimate, simd } = self;
         let done = const { N <= columns::MAX_ROWS }
             && *simd
             && dispatch!(level(), simd => {
-                let (mean, transition, noise) = linearize(model, &estimate.mean, dt, effect);
+                let (mean, transition, noise) = linearize(model, &estimate.mean, dt, control);
                 columns::predict(simd, estimate, mean, &transition, &noise)
             });
-        if done { Ok(()) } else { self.predict_scalar(dt, effect) }
+        if done { Ok(()) } else { self.predict_scalar(dt, control) }
     }
 
     #[inline(never)]
-    fn predict_scalar(&mut self, dt: T, effect: Option<SVector<T, N>>) -> Result<(), Error> {
-        let (mean, transition, noise) = linearize(&self.model, &self.estimate.mean, dt, effect);
+    fn predict_scalar(&mut self, dt: T, control: impl Control<T, N>) -> Result<(), Error> {
+        let (mean, transition, noise) = linearize(&self.model, &self.estimate.mean, dt, control);
         let covariance =
             equations::predicted_covariance(&self.estimate.covariance.data.0, &transition, &noise);
         self.estimate.accept(mean, covariance, false)
@@ -124,7 +125,7 @@ impl<T: Real, D: MotionModel<T, N>, const N: usize> Filter<T, N> for KalmanFilte
 
     #[inline]
     fn predict(&mut self, dt: T) -> Result<(), Error> {
-        self.predict_with(dt, None)
+        self.predict_with(dt, |mean| mean)
     }
 
     #[inline]
@@ -144,10 +145,7 @@ impl<T: Real, D: MotionModel<T, N>, const N: usize> Filter<T, N> for KalmanFilte
         measurement: &SVector<T, M>,
     ) -> Result<Innovation<T, M>, Error> {
         let Self { model, estimate, simd } = self;
-        if const { N <= columns::MAX_ROWS }
-            && *simd
-            && !equations::is_noiseless(&sensor.noise().data.0)
-        {
+        if const { N <= columns::MAX_ROWS && M <= columns::MAX_ROWS } && *simd {
             let innovation = dispatch!(level(), simd => {
                 let expected = sensor.measure(&estimate.mean);
                 let residual = wrapped(measurement - expected, |index| sensor.is_angle(index));
@@ -163,16 +161,21 @@ impl<T: Real, D: MotionModel<T, N>, const N: usize> Filter<T, N> for KalmanFilte
     }
 }
 
+/// Adds the effect of a known input to a predicted mean.
+trait Control<T, const N: usize>: Fn(SVector<T, N>) -> SVector<T, N> + Copy {}
+
+impl<T, const N: usize, F: Fn(SVector<T, N>) -> SVector<T, N> + Copy> Control<T, N> for F {}
+
 /// The next mean, `F` and `Q`.
 #[inline(always)]
 fn linearize<T: Real, const N: usize>(
     model: &impl MotionModel<T, N>,
     mean: &SVector<T, N>,
     dt: T,
-    effect: Option<SVector<T, N>>,
+    control: impl Control<T, N>,
 ) -> (SVector<T, N>, Columns<T, N, N>, Columns<T, N, N>) {
     let next = model.advance(mean, dt);
-    let next = wrapped(effect.map_or(next, |effect| next + effect), |index| model.is_angle(index));
+    let next = wrapped(control(next), |index| model.is_angle(index));
     (next, model.jacobian(mean, dt).data.0, model.noise(mean, dt).data.0)
 }
 

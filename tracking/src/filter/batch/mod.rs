@@ -1,5 +1,6 @@
 mod block;
 mod kernel;
+mod model;
 
 use alloc::vec::Vec;
 
@@ -8,7 +9,7 @@ use nalgebra::SVector;
 
 use self::{
     block::{Block, WIDTH},
-    kernel::Step,
+    model::Matrices,
 };
 use super::{Filter, KalmanFilter, equations};
 use crate::{
@@ -148,15 +149,32 @@ impl<T: Real, D: MotionModel<T, N> + Linear, const N: usize> KalmanBatch<T, D, N
             sensor.is_some_and(|sensor| equations::is_noiseless(&sensor.noise().data.0));
 
         let (blocks, next) = (&self.blocks, &mut self.next);
-        if !self.simd
-            || noiseless
-            || !dispatch!(level(), simd => kernel::run(simd, &step, blocks, next))
-        {
+        let matrices = &Matrices::new(&self.model, dt, sensor);
+        let done = self.simd
+            && !noiseless
+            && if matrices.is_kinematic() {
+                dispatch!(level(), simd => {
+                    kernel::run::<_, T, N, M, true>(simd, matrices, measurements, blocks, next)
+                })
+            } else {
+                dispatch!(level(), simd => {
+                    kernel::run::<_, T, N, M, false>(simd, matrices, measurements, blocks, next)
+                })
+            };
+        if !done {
             run_one_by_one(&step, self.len, &self.blocks, &mut self.next)?;
         }
         core::mem::swap(&mut self.blocks, &mut self.next);
         Ok(())
     }
+}
+
+/// A prediction, an update, or both.
+struct Step<'a, T, D, H, const M: usize> {
+    model: &'a D,
+    dt: Option<T>,
+    sensor: Option<&'a H>,
+    measurements: &'a [Option<SVector<T, M>>],
 }
 
 /// The scalar twin of [`kernel::run`]. It also settles the edge cases, and names what is wrong.
