@@ -2,12 +2,13 @@
 
 use clearway_evidential::EvidentialGrid;
 use clearway_occgrid::{
-    CloudConfig, GridGeometry, GridSize, GroundPoints, LaserConfig, Observation, OccupancyGrid,
-    PointKind,
+    Cell, CloudConfig, GridGeometry, GridSize, GroundPoints, LaserConfig, Observation,
+    OccupancyGrid, PointKind, Sighting,
 };
 use clearway_perception::Label;
 use clearway_sensors::Scan;
-use nalgebra::{Point2, Point3};
+use clearway_tracking::Track;
+use nalgebra::{Point2, Point3, Vector2};
 
 use super::PipelineConfig;
 use super::locating::Place;
@@ -83,6 +84,16 @@ impl Mapping {
         Ok(())
     }
 
+    /// Forgets what moving vehicles have left in the evidential grid. Close to a roof sensor no
+    /// ray is low enough to clear it, so a car that pulls away would leave a wall behind.
+    pub(super) fn forget_trails(&mut self, tracks: &[Track]) {
+        let (geometry, sightings) = (*self.evidence.geometry(), self.observation.grid());
+        for corners in tracks.iter().filter_map(trail) {
+            let is_stale = |&cell: &Cell| sightings.get(cell) != Some(&Sighting::Hit);
+            self.evidence.forget_occupied(geometry.polygon(&corners).filter(is_stale));
+        }
+    }
+
     pub(super) fn clear(&mut self) {
         self.occupancy.clear();
         self.evidence.clear();
@@ -93,6 +104,25 @@ impl Mapping {
         self.occupancy.set_simd(enabled);
         self.evidence.set_simd(enabled);
     }
+}
+
+/// The corners of where a moving vehicle has just been. It took a metre or so of travel to prove
+/// that it moves, or all of its track's life if that is short.
+fn trail(track: &Track) -> Option<[Point2<f64>; 4]> {
+    const MIN_SIZE: f64 = 1.2;
+    const SLACK: f64 = 0.2;
+    const YOUNG: f64 = 1.0;
+    if !track.moving || track.detection.is_none() || track.length.max(track.width) < MIN_SIZE {
+        return None;
+    }
+    let (ahead, speed) = (track.velocity.try_normalize(1e-9)?, track.velocity.norm());
+    let (sin, cos) = (track.yaw - ahead.y.atan2(ahead.x)).sin_cos();
+    let half = |a: f64, b: f64| 0.5 * (a * cos.abs() + b * sin.abs()) + SLACK;
+    let (along, aside) = (half(track.length, track.width), half(track.width, track.length));
+    let behind = along + (speed * if track.age < YOUNG { track.age } else { 0.25 }).max(1.0);
+    let left = Vector2::new(-ahead.y, ahead.x);
+    let corners = [(0.0, aside), (-behind, aside), (-behind, -aside), (0.0, -aside)];
+    Some(corners.map(|(x, y)| track.position + x * ahead + y * left))
 }
 
 fn kind(label: Label) -> PointKind {

@@ -150,6 +150,7 @@ impl Pipeline {
             },
         );
         let ((), risk) = (mapped?, assessed?);
+        timed(&mut timings.grids, || self.mapping.forget_trails(self.objects.tracks()));
         let command = timed(&mut timings.planning, || {
             self.planning.plan(&place, &self.mapping, &self.objects, &context)
         })?;

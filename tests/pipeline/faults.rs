@@ -27,6 +27,7 @@ fn a_bad_setting_is_named() {
     assert!(refusal(|config| config.resolution = 0.0).starts_with("resolution is 0"));
     assert!(refusal(|config| config.grid_size = 1e9).starts_with("grid_size is 1000000000"));
     assert!(refusal(|config| config.center_offset = f64::NAN).starts_with("center_offset is NaN"));
+    assert!(refusal(|config| config.caution.walking_speed = 0.0).contains("walking_speed is 0"));
     assert!(refusal(|config| config.tracker.gate = -1.0).contains("gate is -1"));
 }
 

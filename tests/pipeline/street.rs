@@ -2,6 +2,9 @@
 
 use std::collections::BTreeSet;
 use std::f64::consts::PI;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Barrier, Mutex};
 
 use clearway::nalgebra::{Isometry3, Point2, Vector3};
 use clearway::occgrid::Occupancy;
@@ -95,10 +98,32 @@ fn the_scalar_twins_drive_the_same_way() {
     }
 }
 
+/// What each thread of a pool allocates in a fourth `lap`.
+fn allocations_on_each(threads: usize, lap: &mut (dyn FnMut() + Send)) -> Vec<u64> {
+    let (lap, done) = (Mutex::new(lap), AtomicBool::new(false));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+    pool.install(|| (0..3).for_each(|_| lap.lock().unwrap()()));
+    let work = |is_first| {
+        if is_first {
+            let outcome = catch_unwind(AssertUnwindSafe(|| lap.lock().unwrap()()));
+            done.store(true, Relaxed);
+            outcome.unwrap();
+        }
+        while !done.load(Relaxed) {
+            rayon::yield_now();
+        }
+    };
+    let start = Barrier::new(threads);
+    pool.broadcast(|thread| {
+        start.wait();
+        allocation_counter::measure(|| work(thread.index() == 0)).count_total
+    })
+}
+
 #[test]
 fn a_step_allocates_nothing_once_warm() {
     let mut scans = scans(Street::new(4), 12);
-    for use_poses in [true, false] {
+    for (use_poses, threads) in [(true, 1), (false, 1), (true, 2)] {
         let mut config = PipelineConfig::default();
         config.use_poses = use_poses;
         let mut pipeline = Pipeline::new(config).unwrap();
@@ -111,11 +136,8 @@ fn a_step_allocates_nothing_once_warm() {
                 pipeline.step(&scans[index]).unwrap();
             }
         };
-        let counted = on_threads(1, || {
-            (0..3).for_each(|_| lap());
-            allocation_counter::measure(lap)
-        });
-        assert_eq!(counted.count_total, 0, "use_poses = {use_poses}");
+        let counts = allocations_on_each(threads, &mut lap);
+        assert!(counts.iter().all(|&count| count == 0), "use_poses = {use_poses}: {counts:?}");
     }
 }
 

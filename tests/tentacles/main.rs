@@ -9,3 +9,4 @@ mod overtake;
 mod random;
 mod record;
 mod scenes;
+mod town;

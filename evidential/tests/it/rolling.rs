@@ -43,6 +43,16 @@ fn settled(wall: f64) -> EvidentialGrid {
 }
 
 #[test]
+fn forgetting_makes_only_the_occupied_mass_of_those_cells_unknown() {
+    let mut map = settled(9.1);
+    let (open, wall) = (mass_at(&map, 5.1), Point2::new(9.1, 0.1));
+    let cells = [wall, Point2::new(5.1, 0.1)].map(|at| map.geometry().cell_at(at).unwrap());
+    map.forget_occupied(cells.into_iter().chain([Cell::new(500, 0)]));
+    assert_eq!((mass_at(&map, 9.1).state(), mass_at(&map, 5.1)), (CellState::Unknown, open));
+    assert_eq!(map.masses().at(Point2::new(9.1, 1.1)).unwrap().state(), CellState::Occupied);
+}
+
+#[test]
 fn an_obstacle_shows_in_the_first_scan_that_hits_it() -> Result<(), Error> {
     let mut map = settled(9.1);
     assert_eq!((mass_at(&map, 5.1).state(), map.moving_cells().count()), (CellState::Free, 0));

@@ -23,6 +23,23 @@ fn the_result_is_the_same_on_any_number_of_threads_and_without_simd() {
 }
 
 #[test]
+fn rough_labels_are_the_final_ones_but_for_what_clustering_settles() {
+    let pose = at(3.0, 1.0, 1.8);
+    let mut points = Scene::street(60.0).scan(BEAMS_64, &pose).points;
+    points[0].x = f32::NAN;
+    let mut detector = Detector::new(DetectorConfig::default()).unwrap();
+    let clustering = detector.remove_ground(&points, &pose).unwrap();
+    let (rough, found) = (clustering.rough_labels(), clustering.finish());
+    assert_eq!((rough.len(), found.labels()[0]), (points.len(), Label::Ignored));
+    for (rough, &label) in rough.zip(found.labels()) {
+        match label {
+            Label::Obstacle(_) => assert!(matches!(rough, Label::Stray | Label::Overhead)),
+            _ => assert_eq!(rough, label),
+        }
+    }
+}
+
+#[test]
 fn detection_does_not_allocate_on_new_scans_after_warming_up() {
     let scene = Scene::street(80.0);
     let scans: Vec<_> =

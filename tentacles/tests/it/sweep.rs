@@ -80,6 +80,18 @@ fn with_no_navigable_tentacle_it_brakes_along_the_clearest() {
 }
 
 #[test]
+fn blocked_at_once_it_brakes_along_its_last_choice() {
+    // The reward prefers straight ahead, but the vehicle has chosen to pass a crate on the right.
+    let (crated, walled) = (ground(|at| at.x > 20.0 && at.y > -0.5), ground(|at| at.x > 2.4));
+    let mut planner = clearway_tentacles::Planner::new(Default::default()).unwrap();
+    assert!(planner.plan(&at_speed(8.0, &crated)).unwrap().curvature < 0.0);
+    let mut situation = at_speed(8.0, &walled);
+    situation.vehicle.time = 0.1;
+    let plan = planner.plan(&situation).unwrap();
+    assert!(plan.brake == Some(BrakeReason::NoNavigableTentacle) && plan.curvature < 0.0);
+}
+
+#[test]
 fn navigable_means_clear_for_one_second() {
     for (wall, navigable) in [(12.2, false), (12.8, true)] {
         // The bumper and its margin are 2.5 m ahead of the centre.

@@ -57,7 +57,7 @@ proptest! {
     #![proptest_config(crate::seeded(100))]
 
     #[test]
-    fn a_batch_equals_single_filters(seed: u64, count in 0..27_usize, simd: bool, noise in prop_oneof![Just(0.0), 0.01..1.0]) {
+    fn a_batch_equals_single_filters(seed: u64, count in prop_oneof![0..27_usize, 60..70_usize], simd: bool, noise in prop_oneof![Just(0.0), 0.01..1.0]) {
         matches_single_filters(seed, count, simd, noise, 1e-12_f64);
         matches_single_filters(seed, count, simd, noise, 1e-4_f32);
     }

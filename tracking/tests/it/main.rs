@@ -14,6 +14,7 @@ mod refusals;
 mod stored;
 #[cfg(feature = "alloc")]
 mod tracker;
+mod twins;
 
 use clearway_tracking::{Estimate, Real};
 use nalgebra::SVector;

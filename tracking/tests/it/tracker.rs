@@ -61,6 +61,15 @@ fn the_life_cycle_is_in_seconds_at_any_rate() {
 }
 
 #[test]
+fn a_cleared_tracker_starts_afresh_with_new_ids() {
+    let mut tracker = tracker();
+    let first = tracker.update(5.0, &[car(0.0, 0.0)]).unwrap()[0].id;
+    tracker.clear();
+    assert!(tracker.tracks().is_empty() && tracker.assignments().is_empty());
+    assert!(tracker.update(0.0, &[car(0.0, 0.0)]).unwrap()[0].id > first);
+}
+
+#[test]
 fn a_small_object_moving_two_metres_a_frame_keeps_its_id() {
     let ball = |x| Detection::new(Point2::new(x, 0.0), 0.0, 0.5, 0.5);
     let track = only_track(run(20, |frame, _| vec![ball(2.0 * f64::from(frame))]));

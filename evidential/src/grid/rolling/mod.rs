@@ -6,7 +6,7 @@ mod moving;
 #[cfg(feature = "serde")]
 mod stored;
 
-use clearway_occgrid::{Grid, GridGeometry, Observation};
+use clearway_occgrid::{Cell, Grid, GridGeometry, Observation};
 use num_traits::Float;
 
 use super::masses::move_plane;
@@ -113,6 +113,15 @@ impl EvidentialGrid {
     /// conflict plane of [`masses`](Self::masses).
     pub fn left(&self) -> &Grid<f32> {
         self.masses.conflict()
+    }
+
+    /// Turns the occupied mass of `cells` into unknown, such as where a tracked vehicle has
+    /// driven on and no ray can tell. Cells outside the map are passed over.
+    pub fn forget_occupied(&mut self, cells: impl IntoIterator<Item = Cell>) {
+        let [_, occupied, _] = self.masses.planes_mut();
+        for cell in cells {
+            occupied.get_mut(cell).into_iter().for_each(|mass| *mass = 0.0);
+        }
     }
 
     /// Forgets every scan and the time, as when a recording starts again.
