@@ -56,8 +56,10 @@ use returns::Returns;
 /// Turns each LiDAR scan into a map, tracks, a risk and a steering command.
 ///
 /// Work is shared over the current rayon pool, and the results are the same on any number of
-/// threads. Once the buffers have grown to fit the busiest scan, a step allocates nothing. The
-/// clock is read only to fill in [`Step::timings`].
+/// threads. Once the buffers have grown to fit the busiest scan, a step allocates nothing; but
+/// call it inside the pool's `install`, or rayon itself allocates every few dozen steps. With
+/// several threads, a second one stays awake for as long as the step lasts. No result depends on
+/// the clock but [`Step::timings`].
 #[derive(Clone, Debug)]
 pub struct Pipeline {
     config: PipelineConfig,

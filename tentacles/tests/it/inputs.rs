@@ -90,8 +90,10 @@ fn planning_allocates_nothing_after_warm_up() {
             planner.plan(&situation).unwrap();
         }
     };
-    drive();
-    assert_eq!(allocation_counter::measure(drive).count_total, 0);
+    rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
+        drive();
+        assert_eq!(allocation_counter::measure(drive).count_total, 0);
+    });
 }
 
 proptest! {

@@ -2,7 +2,7 @@
 
 #![expect(clippy::needless_range_loop, reason = "indices mirror the matrix formulas")]
 
-use fearless_simd::Simd;
+use fearless_simd::{Simd, dispatch};
 use nalgebra::SVector;
 
 use super::block::{Block, WIDTH};
@@ -10,7 +10,7 @@ use super::model::{self, Matrices};
 use crate::{
     Real,
     filter::equations,
-    lanes::Eight,
+    lanes::{Eight, level},
     linalg::{Columns, Ldl, Number, mirror, times_transposed, transposed},
     real::real,
 };
@@ -19,8 +19,32 @@ use crate::{
 const STRETCH: usize = 8;
 
 /// Writes the step from each of `blocks` to `next`. False if any result needs a closer look.
+pub(super) fn run<T: Real, const N: usize, const M: usize, const UPDATES: bool>(
+    matrices: &Matrices<T, N, M>,
+    measurements: &[Option<SVector<T, M>>],
+    blocks: &[Block<T, N>],
+    next: &mut [Block<T, N>],
+) -> bool {
+    if matrices.is_kinematic() {
+        dispatch!(level(), simd => {
+            run_with::<_, T, N, M, UPDATES, true>(simd, matrices, measurements, blocks, next)
+        })
+    } else {
+        dispatch!(level(), simd => {
+            run_with::<_, T, N, M, UPDATES, false>(simd, matrices, measurements, blocks, next)
+        })
+    }
+}
+
 #[inline(always)]
-pub(super) fn run<S: Simd, T: Real, const N: usize, const M: usize, const KINEMATIC: bool>(
+fn run_with<
+    S: Simd,
+    T: Real,
+    const N: usize,
+    const M: usize,
+    const UPDATES: bool,
+    const KINEMATIC: bool,
+>(
     simd: S,
     matrices: &Matrices<T, N, M>,
     measurements: &[Option<SVector<T, M>>],
@@ -45,7 +69,7 @@ pub(super) fn run<S: Simd, T: Real, const N: usize, const M: usize, const KINEMA
                     equations::predicted_covariance(&filters.covariance, &transition, noise);
             }
             let mut nis = zero.filled(-T::one());
-            if let Some((observation, noise)) = &matrices.sensor {
+            if UPDATES && let Some((observation, noise)) = &matrices.sensor {
                 let observation = model::observation::<T, N, M, KINEMATIC>(observation);
                 let noise = (noise, matrices.mild_limit);
                 nis = filters.update(&observation, noise, readings.load(simd), &mut health);

@@ -4,7 +4,6 @@ mod model;
 
 use alloc::vec::Vec;
 
-use fearless_simd::dispatch;
 use nalgebra::SVector;
 
 use self::{
@@ -12,9 +11,7 @@ use self::{
     model::Matrices,
 };
 use super::{Filter, KalmanFilter, equations};
-use crate::{
-    Error, Estimate, Linear, MeasurementModel, MotionModel, Position, Real, check, lanes::level,
-};
+use crate::{Error, Estimate, Linear, MeasurementModel, MotionModel, Position, Real, check};
 
 /// Many Kalman filters that share one linear model, stepped together with SIMD.
 ///
@@ -101,7 +98,7 @@ impl<T: Real, D: MotionModel<T, N> + Linear, const N: usize> KalmanBatch<T, D, N
     /// # Errors
     /// As [`Filter::predict`] for any filter.
     pub fn predict(&mut self, dt: T) -> Result<(), Error> {
-        self.run::<Position<T, 1>, 1>(Some(dt), None, &[])
+        self.run::<Position<T, 1>, 1, false>(Some(dt), None, &[])
     }
 
     /// Corrects filter `i` with `measurements[i]`, where there is one.
@@ -113,7 +110,7 @@ impl<T: Real, D: MotionModel<T, N> + Linear, const N: usize> KalmanBatch<T, D, N
         sensor: &(impl MeasurementModel<T, N, M> + Linear),
         measurements: &[Option<SVector<T, M>>],
     ) -> Result<(), Error> {
-        self.run(None, Some(sensor), measurements)
+        self.run::<_, M, true>(None, Some(sensor), measurements)
     }
 
     /// [`predict`](Self::predict), then [`update`](Self::update), in one pass over memory.
@@ -126,10 +123,11 @@ impl<T: Real, D: MotionModel<T, N> + Linear, const N: usize> KalmanBatch<T, D, N
         sensor: &(impl MeasurementModel<T, N, M> + Linear),
         measurements: &[Option<SVector<T, M>>],
     ) -> Result<(), Error> {
-        self.run(Some(dt), Some(sensor), measurements)
+        self.run::<_, M, true>(Some(dt), Some(sensor), measurements)
     }
 
-    fn run<H: MeasurementModel<T, N, M>, const M: usize>(
+    /// `UPDATES` spares a mere prediction the compiling of the rest.
+    fn run<H: MeasurementModel<T, N, M>, const M: usize, const UPDATES: bool>(
         &mut self,
         dt: Option<T>,
         sensor: Option<&H>,
@@ -148,20 +146,12 @@ impl<T: Real, D: MotionModel<T, N> + Linear, const N: usize> KalmanBatch<T, D, N
         let noiseless =
             sensor.is_some_and(|sensor| equations::is_noiseless(&sensor.noise().data.0));
 
+        let matrices = Matrices::new(&self.model, dt, sensor);
         let (blocks, next) = (&self.blocks, &mut self.next);
-        let matrices = &Matrices::new(&self.model, dt, sensor);
-        let done = self.simd
-            && !noiseless
-            && if matrices.is_kinematic() {
-                dispatch!(level(), simd => {
-                    kernel::run::<_, T, N, M, true>(simd, matrices, measurements, blocks, next)
-                })
-            } else {
-                dispatch!(level(), simd => {
-                    kernel::run::<_, T, N, M, false>(simd, matrices, measurements, blocks, next)
-                })
-            };
-        if !done {
+        if !self.simd
+            || noiseless
+            || !kernel::run::<T, N, M, UPDATES>(&matrices, measurements, blocks, next)
+        {
             run_one_by_one(&step, self.len, &self.blocks, &mut self.next)?;
         }
         core::mem::swap(&mut self.blocks, &mut self.next);
