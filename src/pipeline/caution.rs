@@ -10,8 +10,6 @@ use super::people::Person;
 use crate::Error;
 use crate::error::require;
 
-/// The vehicle's way is this much wider than the vehicle on each side, m.
-const BERTH: f64 = 1.0;
 /// The time to leave when passing in front of someone, s.
 const LEAD: f64 = 1.5;
 /// The time it takes to see that someone who has come into view is walking, s.
@@ -28,7 +26,7 @@ const LAST_BRAKING_SHARE: f64 = 0.75;
 /// It gives way to anyone who is walking across, and remembers people who go out of sight, since
 /// they may step out of the shadow. This only lowers the target speed: it never makes the vehicle
 /// brake harder than in comfort. People are known by their size, so a 2D scanner finds none, and
-/// a post can pass for one.
+/// a post can pass for one. [`Step::cautious_speed`](super::Step::cautious_speed) shows it at work.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -99,12 +97,13 @@ impl Approach<'_> {
         let absence = self.place.time - person.seen_at;
         let Beside { ahead, aside, inward } = self.locate(person.position)?;
         let (limits, speed) = (&self.planner.speed, self.place.velocity.x.max(0.0));
-        let braking_room = ahead - 0.5 * BERTH - speed * limits.brake_delay;
+        let berth = self.planner.grid.clearance;
+        let braking_room = ahead - 0.5 * berth - speed * limits.brake_delay;
         if speed * speed >= 2.0 * LAST_BRAKING_SHARE * limits.max_deceleration * braking_room {
             return None;
         }
-        let half_way = 0.5 * self.planner.vehicle.width + BERTH;
-        let to_clear = ahead + self.planner.vehicle.length + BERTH;
+        let half_way = 0.5 * self.planner.vehicle.width + berth;
+        let to_clear = ahead + self.planner.vehicle.length + berth;
         let passed_in = to_clear / speed.max((0.5 * limits.max_acceleration * to_clear).sqrt());
         let room = (ahead - limits.stop_gap).max(0.0);
         let stoppable = stopping_speed(room, limits.comfortable_deceleration, limits.brake_delay);

@@ -153,10 +153,21 @@ impl Pipeline {
         );
         let ((), risk) = (mapped?, assessed?);
         timed(&mut timings.grids, || self.mapping.forget_trails(self.objects.tracks()));
-        let command = timed(&mut timings.planning, || {
+        let (command, cautious_speed) = timed(&mut timings.planning, || {
             self.planning.plan(&place, &self.mapping, &self.objects, &context)
         })?;
-        Ok(Step::new(&place, risk, command, timings))
+        Ok(Step {
+            time: place.time,
+            world_from_vehicle: place.world_from_vehicle,
+            world_from_sensor: place.world_from_sensor,
+            pose_source: place.source,
+            new_world: place.new_world,
+            velocity: place.velocity,
+            risk,
+            cautious_speed,
+            command,
+            timings,
+        })
     }
 
     /// The command for when no scan has come in time: brake hard along the last plan.

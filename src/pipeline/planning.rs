@@ -32,13 +32,14 @@ impl Planning {
         })
     }
 
+    /// The command, and the cautious speed that went into it.
     pub(super) fn plan(
         &mut self,
         place: &Place,
         mapping: &Mapping,
         objects: &Objects,
         context: &Context<'_>,
-    ) -> Result<Command, Error> {
+    ) -> Result<(Command, Option<f64>), Error> {
         // What stands still is in the grid already, unless it is beyond it.
         let grid = mapping.evidence.geometry();
         let tracks = objects
@@ -74,10 +75,9 @@ impl Planning {
         let grid_time = mapping.seen_at.unwrap_or(place.time - 2.0 * config.grid.max_age);
         let mut situation = Situation::new(vehicle, mapping.evidence.masses(), grid_time);
         let target_speed = context.target_speed.unwrap_or(config.speed.cruise_speed);
-        situation.target_speed = Some(
-            self.cautious_speed(place, mapping)
-                .map_or(target_speed, |speed| speed.min(target_speed)),
-        );
+        let cautious_speed =
+            self.cautious_speed(place, mapping).filter(|&speed| speed < target_speed);
+        situation.target_speed = Some(cautious_speed.unwrap_or(target_speed));
         situation.reference = context.reference;
         situation.road = context.road;
         situation.obstacles = &self.obstacles;
@@ -88,11 +88,12 @@ impl Planning {
         let max_deceleration = config.speed.max_deceleration;
         let &Plan { curvature, speed, acceleration, brake, .. } = self.planner.plan(&situation)?;
         let stop = |reason| Command::stop(reason, curvature, max_deceleration);
-        Ok(match brake {
+        let command = match brake {
             Some(BrakeReason::StaleGrid) => stop(Brake::StaleInput),
             _ if place.source == PoseSource::Lost => stop(Brake::PoseLost),
             _ => Command { curvature, speed, acceleration, brake: brake.map(Brake::Planner) },
-        })
+        };
+        Ok((command, cautious_speed))
     }
 
     fn cautious_speed(&self, place: &Place, mapping: &Mapping) -> Option<f64> {

@@ -6,8 +6,6 @@ use std::time::Duration;
 use clearway_tentacles::BrakeReason;
 use nalgebra::{Isometry2, Isometry3, Vector2};
 
-use super::locating::Place;
-
 /// The outcome of one scan. The grids, tracks and tentacles stay in the [`Pipeline`](super::Pipeline).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -27,26 +25,13 @@ pub struct Step {
     pub velocity: Vector2<f64>,
     /// The probability of touching a track within the horizon if nobody steers or brakes.
     pub risk: f64,
+    /// The speed to keep under for [someone near the path](super::CautionConfig), if any, m/s. The
+    /// command allows for it already.
+    pub cautious_speed: Option<f64>,
     /// What to do.
     pub command: Command,
     /// How long each stage took.
     pub timings: Timings,
-}
-
-impl Step {
-    pub(super) fn new(place: &Place, risk: f64, command: Command, timings: Timings) -> Self {
-        Self {
-            time: place.time,
-            world_from_vehicle: place.world_from_vehicle,
-            world_from_sensor: place.world_from_sensor,
-            pose_source: place.source,
-            new_world: place.new_world,
-            velocity: place.velocity,
-            risk,
-            command,
-            timings,
-        }
-    }
 }
 
 /// How far a pose can be trusted.

@@ -48,16 +48,17 @@ pub(crate) fn decide(
     plan.curvature = fan.command(tentacle).clamp(-grip, grip);
 }
 
-/// The tentacle that is blocked last, with ties settled by the reward. All tentacles share their
-/// first piece, or nearly, so being blocked within it tells none apart: the vehicle then keeps to
-/// its last choice, which was clear. One that has stopped goes by the reward alone: turning its
-/// wheels that way may free it.
+/// The tentacle that is blocked last, with ties settled by the reward. Over their first pieces
+/// tentacles differ by less than the sweep's own caution, so if all are blocked there, the vehicle
+/// keeps to its last choice. One that has stopped goes by the reward alone: turning its wheels that
+/// way may free it.
 fn clearest(tentacles: &[Tentacle], moving: bool) -> usize {
+    const ALIKE_PIECES: f64 = 3.0;
     let rank = |index: usize| {
         let Tentacle { blocked_at, step, reward, .. } = tentacles[index];
         let blocked_at = blocked_at.unwrap_or(f64::INFINITY);
         match moving {
-            true if blocked_at > step => (blocked_at, 0.0, reward.total()),
+            true if blocked_at > ALIKE_PIECES * step => (blocked_at, 0.0, reward.total()),
             true => (0.0, reward.consistency, reward.total()),
             false => (0.0, 0.0, reward.total()),
         }

@@ -12,6 +12,8 @@ pub(crate) const SEGMENTS: usize = 48;
 const BEHIND: usize = SEGMENTS / 2;
 /// The share of the lateral acceleration limit that a change of lane uses.
 const LANE_CHANGE_SHARE: f64 = 0.55;
+/// The share that it may use to straighten out again.
+const STRAIGHTENING_SHARE: f64 = 0.8;
 /// The sine of the steepest angle at which a lane tentacle crosses the road.
 const MAX_CROSSING: f64 = 0.6;
 
@@ -182,7 +184,11 @@ impl<'a> Fan<'a> {
                 .copysign(error);
             let direction = beside.station.frame.local_vector(station.frame.direction);
             let sine = if direction.x > 0.0 { direction.y } else { direction.y.signum() };
-            let wanted = bend + ((crossing - sine) / response).clamp(-swerve, swerve);
+            let turn = (crossing - sine) / response;
+            // A vehicle that has sped up since it pulled out would otherwise overshoot.
+            let most =
+                if turn * sine < 0.0 { STRAIGHTENING_SHARE * limit } else { 0.0 }.max(swerve);
+            let wanted = bend + turn.clamp(-most, most);
 
             let reach = sharpness * self.step;
             let change = (wanted.clamp(-limit, limit) - station.curvature).clamp(-reach, reach);

@@ -29,7 +29,7 @@ fn a_fault_is_placed() {
 
 #[test]
 fn the_stored_sample_of_version_1_opens() {
-    let text = include_str!("../stored/v1/pipeline.toml");
+    let text = include_str!("../stored/v1/examples/lidar.toml");
     let config = from_toml(text, &PipelineConfig::default()).unwrap();
     assert_eq!((config.grid_size, config.planner.vehicle.length), (20.0, 0.35));
     assert_eq!(config.mounting.unwrap().yaw, 1.5);

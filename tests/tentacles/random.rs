@@ -1,4 +1,4 @@
-//! Seeded random streets. `CLEARWAY_SCENES` sets how many.
+//! Seeded random streets. `CLEARWAY_SCENES` sets how many, and `CLEARWAY_FIRST_SEED` which.
 
 use clearway::nalgebra::{Isometry2, Point2};
 use clearway::sim::{Body, Scene};
@@ -43,7 +43,8 @@ fn was_avoidable(record: &Record, id: &str, contact_time: f64) -> bool {
 #[test]
 #[ignore = "slow"]
 fn no_avoidable_collision_and_nine_in_ten_finish() {
-    let count = std::env::var("CLEARWAY_SCENES").map_or(20, |count| count.parse().unwrap());
+    let number = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
+    let (first, count) = (number("CLEARWAY_FIRST_SEED", 0), number("CLEARWAY_SCENES", 20));
     let judge = |seed| {
         let scene = Scene::random(seed);
         let record = record(&scene, scene.config().clone(), seed);
@@ -59,7 +60,7 @@ fn no_avoidable_collision_and_nine_in_ten_finish() {
         }
         (record.outcome, avoidable)
     };
-    let runs: Vec<_> = (0..count).into_par_iter().map(judge).collect();
+    let runs: Vec<_> = (first..first + count).into_par_iter().map(judge).collect();
     let finished = runs
         .iter()
         .filter(|(run, _)| run.goal_reached_at.is_some() && run.contact.is_none())
@@ -70,6 +71,17 @@ fn no_avoidable_collision_and_nine_in_ten_finish() {
         "{count} scenes: {finished} finished, {avoidable} avoidable contacts, {off_road} left the road"
     );
     assert!(avoidable == 0 && off_road == 0 && 10 * finished >= 9 * runs.len());
+}
+
+#[test]
+#[ignore = "slow"]
+fn the_hardest_streets_end_without_contact_and_on_the_road() {
+    // People who step out from behind a vehicle or cross while it overtakes, and a late stop.
+    [123, 187, 283, 308, 366, 453].into_par_iter().for_each(|seed| {
+        let scene = Scene::random(seed);
+        let outcome = record(&scene, scene.config().clone(), seed).outcome;
+        assert!(outcome.contact.is_none() && outcome.left_road_at.is_none(), "{seed}: {outcome:?}");
+    });
 }
 
 #[test]

@@ -20,13 +20,15 @@ const LORRY: &str = "{ class = 'truck', x = 42, y = -3, length = 12, width = 2.4
 
 #[test]
 #[ignore = "slow"]
-fn it_waits_for_someone_who_walks_out_of_sight_behind_a_lorry() {
-    // At 12 m/s the bumper gets there after 3.9 s, just as the walker does.
+fn it_waits_a_while_for_someone_who_walks_out_of_sight_behind_a_lorry() {
+    // The walker is hidden after about a second, and stops at the lorry's front.
     let actors = format!(
-        "{LORRY}, {{ class = 'pedestrian', x = 48.8, y = -8, waypoints = [{{ time = 7, x = 48.8, y = 4.6 }}] }}"
+        "{LORRY}, {{ class = 'pedestrian', x = 49, y = -9, waypoints = [{{ time = 3, x = 49, y = -3 }}, {{ time = 9, x = 49, y = -3 }}] }}"
     );
-    assert!(drive(12.0, 5.0, &actors, false).contact.is_some());
-    let outcome = drive(12.0, 11.0, &actors, true);
+    // Without the memory it has passed the walker by then; with it, it is still short.
+    assert!(drive(12.0, 5.5, &actors, false).distance > 49.0);
+    assert!(drive(12.0, 5.5, &actors, true).distance < 46.0);
+    let outcome = drive(12.0, 10.0, &actors, true);
     assert!(outcome.contact.is_none() && outcome.distance > 55.0, "{outcome:?}");
 }
 

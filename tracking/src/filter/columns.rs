@@ -3,8 +3,6 @@
 //! These are the formulas of `equations` for a state of up to [`MAX_ROWS`] numbers. They give up,
 //! with nothing changed, on anything out of the ordinary; the scalar path then settles or names it.
 
-#![expect(clippy::needless_range_loop, reason = "indices mirror the matrix formulas")]
-
 use fearless_simd::Simd;
 use nalgebra::{SMatrix, SVector};
 

@@ -1,7 +1,5 @@
 //! The matrices of a step, and the zeros that the kernel may count on.
 
-#![expect(clippy::needless_range_loop, reason = "these loops unroll into constants")]
-
 use nalgebra::SVector;
 
 use crate::{MeasurementModel, MotionModel, Real, filter::equations, linalg::Columns};
