@@ -22,6 +22,7 @@
 //! | feed a tracker | [`Obstacle::footprint`] with [`Obstacle::edges`], or [`Obstacle::reference`] |
 //! | feed an occupancy grid | [`Label::blocks`], [`Segmentation::heights`] |
 //! | get poses from the scans alone | [`Odometry`] |
+//! | fill a grid while the obstacles are still being found | [`Detector::remove_ground`] |
 //! | limit the range, or mask the own vehicle | [`Crop`] |
 //! | undo the smear of a moving sensor | [`Motion`] |
 //! | thin a cloud | [`VoxelFilter`] |
