@@ -50,7 +50,8 @@ impl Mapping {
         })
     }
 
-    pub(super) fn update(
+    /// Casts the rays of a scan, on a window around the vehicle.
+    pub(super) fn observe(
         &mut self,
         scan: &Scan,
         points: &[Point3<f32>],
@@ -58,8 +59,8 @@ impl Mapping {
         is_planar: bool,
         place: &Place,
     ) -> Result<(), Error> {
-        self.occupancy.recenter(place.world_from_vehicle.translation.vector.into())?;
-        self.observation.reset(*self.occupancy.geometry());
+        let center = place.world_from_vehicle.translation.vector.into();
+        self.observation.reset(self.occupancy.geometry().centered_on(center)?);
         self.kinds.clear();
         self.kinds.extend(labels.map(kind));
         let world_from_sensor = &place.world_from_sensor;
@@ -76,12 +77,17 @@ impl Mapping {
             let ground = GroundPoints::Labeled(&self.kinds);
             self.observation.add_cloud(points, ground, world_from_sensor, &self.cloud)?;
         }
-        self.occupancy.apply(&self.observation)?;
-        self.evidence.update(&self.observation, place.time)?;
         if self.kinds.iter().any(|&kind| kind != PointKind::Ignored) || !scan.no_echo().is_empty() {
             self.seen_at = Some(place.time);
         }
         Ok(())
+    }
+
+    /// Brings both grids to the window of the last observation, and fuses it.
+    pub(super) fn fuse(&mut self, time: f64) -> Result<(), Error> {
+        self.occupancy.move_to(*self.observation.geometry())?;
+        self.occupancy.apply(&self.observation)?;
+        Ok(self.evidence.update(&self.observation, time)?)
     }
 
     /// Forgets what moving vehicles have left in the evidential grid. Close to a roof sensor no

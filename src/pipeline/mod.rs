@@ -138,20 +138,24 @@ impl Pipeline {
 
         let (labels, is_planar) =
             (clustering.rough_labels(), scan.planar || clustering.is_planar());
-        let (assessed, mapped) = threads::both(
+        let (segmentation, observed) = threads::both(
+            || timed(&mut timings.segmentation, || clustering.finish()),
             || {
-                let segmentation = timed(&mut timings.segmentation, || clustering.finish());
+                timed(&mut timings.grids, || {
+                    self.mapping.observe(scan, points, labels, is_planar, &place)
+                })
+            },
+        );
+        observed?;
+        let (assessed, fused) = threads::both(
+            || {
                 self.objects.classify(points, segmentation, context.classifier.take());
                 timed(&mut timings.tracking, || self.objects.track(segmentation, time))?;
                 timed(&mut timings.risk, || self.objects.assess(&place))
             },
-            || {
-                timed(&mut timings.grids, || {
-                    self.mapping.update(scan, points, labels, is_planar, &place)
-                })
-            },
+            || timed(&mut timings.grids, || self.mapping.fuse(time)),
         );
-        let ((), risk) = (mapped?, assessed?);
+        let ((), risk) = (fused?, assessed?);
         timed(&mut timings.grids, || self.mapping.forget_trails(self.objects.tracks()));
         let (command, cautious_speed) = timed(&mut timings.planning, || {
             self.planning.plan(&place, &self.mapping, &self.objects, &context)

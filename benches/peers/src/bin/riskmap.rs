@@ -4,6 +4,7 @@ use std::hint::black_box;
 
 use clearway_peers::median_seconds;
 use clearway_riskmap::nalgebra::{Isometry2, Point2, Vector2};
+use clearway_riskmap::occgrid::Grid;
 use clearway_riskmap::*;
 
 /// An object at one horizon.
