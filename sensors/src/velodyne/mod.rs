@@ -146,7 +146,11 @@ impl VelodyneDecoder {
         let Some(projector) = &mut self.projector else { return };
         let model = projector.beams.model;
         let turn = &self.queue[..len];
+        // The last scan's points stay as room to write in, which spares filling it first.
+        let mut room = core::mem::take(&mut scan.points);
+        room.truncate(if self.simd { usize::MAX } else { 0 });
         scan.clear();
+        scan.points = room;
         scan.time = turn[0].time;
         scan.max_range = model.max_range();
         let mut continues = false;
@@ -161,6 +165,7 @@ impl VelodyneDecoder {
             self.previous = Some((queued.time, packet.last_azimuth()));
             projector.append(packet, (queued.time - scan.time) as f32, self.simd, scan);
         }
+        scan.points.truncate(scan.rings.len());
         self.gaps.end_turn();
 
         let (first, last) = (Packet(&turn[0].bytes), Packet(&turn[len - 1].bytes));

@@ -35,29 +35,39 @@ impl Packet<'_> {
     }
 
     pub(super) fn is_intact(&self) -> bool {
-        let flagged = self.blocks().iter().all(|block| block[..2] == [0xff, 0xee]);
         // Some sensors write 36000 for 0.
-        flagged
-            && (0..BLOCKS).all(|block| self.azimuth(block) <= FULL_TURN)
-            && self.steps().filter(|&step| step > MAX_STEP).count() <= 1
+        let is_sound = |(block, bytes): (usize, &[u8; BLOCK_LEN])| {
+            (bytes[..2] == [0xff, 0xee]) & (self.azimuth(block) <= FULL_TURN)
+        };
+        self.blocks().iter().enumerate().fold(true, |all, block| all & is_sound(block))
+            && self.jumps().count_ones() <= 1
     }
 
-    fn steps(&self) -> impl Iterator<Item = u32> {
-        (1..BLOCKS).map(|block| sweep(self.azimuth(block - 1), self.azimuth(block)))
+    #[inline]
+    fn step_to(&self, block: usize) -> u32 {
+        sweep(self.azimuth(block - 1), self.azimuth(block))
+    }
+
+    /// A bit for each block that is too far on from the one before.
+    #[inline]
+    fn jumps(&self) -> u32 {
+        (1..BLOCKS).fold(0, |bits, block| bits | u32::from(self.step_to(block) > MAX_STEP) << block)
     }
 
     /// At the edge of its field of view, a sensor fills the packet up from the other edge. This is
     /// the first block from there, or the number of blocks.
     pub(super) fn resumes_at(&self) -> usize {
-        self.steps().position(|step| step > MAX_STEP).map_or(BLOCKS, |before| before + 1)
+        (self.jumps() | 1 << BLOCKS).trailing_zeros() as usize
     }
 
     /// Azimuth turned from one firing block to the next.
     pub(super) fn step(&self) -> f32 {
-        let regular = self.steps().filter(|&step| step <= MAX_STEP);
-        let count =
-            ((BLOCKS - 1) >> usize::from(self.is_dual())) - usize::from(self.resumes_at() < BLOCKS);
-        regular.sum::<u32>() as f32 / count as f32
+        let (mut turned, mut count) = (0, (BLOCKS - 1) >> usize::from(self.is_dual()));
+        for step in (1..BLOCKS).map(|block| self.step_to(block)) {
+            turned += if step > MAX_STEP { 0 } else { step };
+            count -= usize::from(step > MAX_STEP);
+        }
+        turned as f32 / count as f32
     }
 
     /// Sensors with more than 32 lasers flag their further banks differently.
@@ -65,6 +75,7 @@ impl Packet<'_> {
         self.0[..2] == [0xff, 0xee] && self.blocks()[1..3].iter().any(|b| b[..2] == [0xff, 0xdd])
     }
 
+    #[inline]
     pub(super) fn azimuth(&self, block: usize) -> u32 {
         let block = &self.blocks()[block];
         u16::from_le_bytes([block[2], block[3]]).into()

@@ -26,6 +26,7 @@ pub(super) struct Projector {
     /// One packet's x, y, z, times and intensities, and its rings.
     planes: [[f32; RETURNS]; 5],
     rings: [i32; RETURNS],
+    short_rings: [u16; RETURNS],
 }
 
 /// Where and when the lasers of one packet fired.
@@ -50,10 +51,12 @@ impl Projector {
             hundredths: from_fn(sin_cos),
             planes: [[0.0; RETURNS]; 5],
             rings: [0; RETURNS],
+            short_rings: [0; RETURNS],
         }
     }
 
     /// Appends the returns of an intact packet that starts `start` seconds into `scan`.
+    /// With `simd`, points beyond the count of rings are spare, and are written over.
     pub(super) fn append(&mut self, packet: Packet, start: f32, simd: bool, scan: &mut Scan) {
         let firings = self.firings(packet, start);
         if simd {
@@ -64,6 +67,7 @@ impl Projector {
         }
     }
 
+    #[inline]
     fn sin_cos(&self, azimuth: u32) -> (f32, f32) {
         let (whole, part) =
             (self.degrees[azimuth as usize / 100], self.hundredths[azimuth as usize % 100]);
@@ -84,14 +88,15 @@ impl Projector {
             forward[c] = beams.forward[c] * cos - beams.right[c] * sin;
             right[c] = beams.right[c] * cos + beams.forward[c] * sin;
         }
-        let blocks = from_fn(|block| {
+        let mut blocks = [((0.0, 0.0), 0.0); BLOCKS];
+        for (block, slot) in blocks.iter_mut().enumerate() {
             if block == resumes_at && step > 0.0 {
                 let blind = sweep(packet.last_azimuth(), packet.azimuth(block)) as f32;
                 start += (blind / step - 1.0) * block_period;
             }
             let firing = if dual { block / 2 } else { block };
-            (self.sin_cos(packet.azimuth(block)), start + firing as f32 * block_period)
-        });
+            *slot = (self.sin_cos(packet.azimuth(block)), start + firing as f32 * block_period);
+        }
         Firings { dual, forward, right, blocks }
     }
 
@@ -166,13 +171,18 @@ impl Projector {
         }
 
         let [x, y, z, times, intensities] = self.planes.each_ref().map(|plane| &plane[..len]);
-        let known = scan.points.len();
-        scan.points.resize(known + len, Point3::origin());
+        let known = scan.rings.len();
+        if scan.points.len() < known + len {
+            scan.points.resize(known + len, Point3::origin());
+        }
         for (point, ((&x, &y), &z)) in scan.points[known..].iter_mut().zip(x.iter().zip(y).zip(z)) {
             *point = Point3::new(x, y, z);
         }
+        for (short, &ring) in self.short_rings.iter_mut().zip(&self.rings) {
+            *short = ring as u16;
+        }
         scan.time_offsets.extend_from_slice(times);
         scan.intensities.extend_from_slice(intensities);
-        scan.rings.extend(self.rings[..len].iter().map(|&ring| ring as u16));
+        scan.rings.extend_from_slice(&self.short_rings[..len]);
     }
 }

@@ -1,6 +1,6 @@
 //! Deciding which cells block and which have been seen.
 
-use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 
 use super::{LANES, PlanningGrid};
 use crate::{PlannerConfig, Rule};
@@ -47,9 +47,9 @@ impl PlanningGrid {
             let (blocked, seen) = (self.blocked.row_mut(y), self.seen.row_mut(y));
             for x in columns.step_by(LANES) {
                 let at = y * self.window.width + x;
-                let free = f32x8::from_slice(simd, &self.planes.free[at..at + LANES]);
-                let against = f32x8::from_slice(simd, &self.planes.occupied[at..at + LANES])
-                    + f32x8::from_slice(simd, &self.planes.conflict[at..at + LANES]);
+                let free = f32x16::from_slice(simd, &self.planes.free[at..at + LANES]);
+                let against = f32x16::from_slice(simd, &self.planes.occupied[at..at + LANES])
+                    + f32x16::from_slice(simd, &self.planes.conflict[at..at + LANES]);
                 let blocks = against.simd_gt(free * limits.per_free + limits.blocked);
                 blocked[x / 64] |= blocks.to_bitmask() << (x % 64);
                 seen[x / 64] |= free.simd_gt(limits.seen).to_bitmask() << (x % 64);

@@ -20,7 +20,7 @@ use crate::math::prelude::*;
 use crate::{Error, EvidenceGrid, PlannerConfig, Situation, Tentacle};
 
 /// Cells in a vector. Rows are loaded in whole vectors, and the planes end with a spare one.
-pub(crate) const LANES: usize = 8;
+pub(crate) const LANES: usize = 16;
 /// Rows that share one range of loaded columns.
 const BAND: usize = 8;
 const MAX_CELLS: u64 = 1 << 24;
