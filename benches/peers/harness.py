@@ -14,7 +14,7 @@ from typing import Any
 HERE = Path(__file__).resolve().parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", HERE.parent.parent / "target"))
 SCRATCH = TARGET / "peers"
-ROUNDS = int(os.environ.get("PEERS_ROUNDS", "5"))
+ROUNDS = int(os.environ.get("PEERS_ROUNDS", "11"))
 
 
 @dataclass

@@ -6,7 +6,8 @@ use clearway_riskmap::{self as riskmap, Ego, Footprint, ObjectRisk, RiskAssessor
 use clearway_tentacles::Tentacle;
 use clearway_tracking::Track;
 
-use super::objects::{object, world_from_track};
+use super::assessing::object;
+use super::objects::world_from_track;
 use super::{Command, Pipeline, Step};
 use crate::report::{Drawing, Layer, Report, Shape, Style};
 

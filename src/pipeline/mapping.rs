@@ -1,9 +1,9 @@
-//! The two rolling grids, fed by one ray casting.
+//! One ray casting for each scan, and the evidential grid that it feeds.
 
 use clearway_evidential::EvidentialGrid;
 use clearway_occgrid::{
-    Cell, CloudConfig, GridGeometry, GridSize, GroundPoints, LaserConfig, Observation,
-    OccupancyGrid, PointKind, Sighting,
+    Cell, CloudConfig, GridGeometry, GridSize, GroundPoints, LaserConfig, Observation, PointKind,
+    Sighting,
 };
 use clearway_perception::Label;
 use clearway_sensors::Scan;
@@ -20,7 +20,6 @@ const MAX_CELLS_ACROSS: f64 = 4096.0;
 #[derive(Clone, Debug)]
 pub(super) struct Mapping {
     pub(super) observation: Observation,
-    pub(super) occupancy: OccupancyGrid,
     pub(super) evidence: EvidentialGrid,
     /// The time of the last scan that saw anything. A covered sensor still sends scans.
     pub(super) seen_at: Option<f64>,
@@ -41,7 +40,6 @@ impl Mapping {
         let geometry = GridGeometry::centered(config.resolution, size, Point2::origin())?;
         Ok(Self {
             observation: Observation::new(geometry),
-            occupancy: OccupancyGrid::new(geometry, config.occupancy.clone())?,
             evidence: EvidentialGrid::new(geometry, config.evidence.clone())?,
             seen_at: None,
             cloud: config.cloud.clone(),
@@ -60,7 +58,7 @@ impl Mapping {
         place: &Place,
     ) -> Result<(), Error> {
         let center = place.world_from_vehicle.translation.vector.into();
-        self.observation.reset(self.occupancy.geometry().centered_on(center)?);
+        self.observation.reset(self.evidence.geometry().centered_on(center)?);
         self.kinds.clear();
         self.kinds.extend(labels.map(kind));
         let world_from_sensor = &place.world_from_sensor;
@@ -83,10 +81,7 @@ impl Mapping {
         Ok(())
     }
 
-    /// Brings both grids to the window of the last observation, and fuses it.
     pub(super) fn fuse(&mut self, time: f64) -> Result<(), Error> {
-        self.occupancy.move_to(*self.observation.geometry())?;
-        self.occupancy.apply(&self.observation)?;
         Ok(self.evidence.update(&self.observation, time)?)
     }
 
@@ -101,13 +96,11 @@ impl Mapping {
     }
 
     pub(super) fn clear(&mut self) {
-        self.occupancy.clear();
         self.evidence.clear();
     }
 
     pub(super) fn set_simd(&mut self, enabled: bool) {
         self.observation.set_simd(enabled);
-        self.occupancy.set_simd(enabled);
         self.evidence.set_simd(enabled);
     }
 }

@@ -16,6 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod assessing;
 mod caution;
 mod config;
 mod context;
@@ -47,6 +48,7 @@ pub use step::{Brake, Command, PoseSource, Step, Timings};
 
 use crate::Error;
 use crate::error::require;
+use assessing::Assessing;
 use locating::Locating;
 use mapping::Mapping;
 use objects::Objects;
@@ -67,7 +69,9 @@ pub struct Pipeline {
     returns: Returns,
     detector: Detector,
     mapping: Mapping,
+    occupancy: OccupancyGrid,
     objects: Objects,
+    assessing: Assessing,
     planning: Planning,
     last: Option<Step>,
 }
@@ -78,12 +82,15 @@ impl Pipeline {
     /// # Errors
     /// Names the first setting that is outside its range.
     pub fn new(config: PipelineConfig) -> Result<Self, Error> {
+        let (planning, mapping) = (Planning::new(&config)?, Mapping::new(&config)?);
         Ok(Self {
-            planning: Planning::new(&config)?,
+            planning,
             locating: Locating::new(&config)?,
             returns: Returns::new(&config)?,
             detector: Detector::new(config.detector.clone())?,
-            mapping: Mapping::new(&config)?,
+            occupancy: OccupancyGrid::new(*mapping.evidence.geometry(), config.occupancy.clone())?,
+            mapping,
+            assessing: Assessing::new(&config)?,
             objects: Objects::new(&config)?,
             last: None,
             config,
@@ -127,6 +134,7 @@ impl Pipeline {
         })?;
         if place.new_world {
             self.mapping.clear();
+            self.occupancy.clear();
             self.objects.clear();
             self.planning.clear();
         }
@@ -147,19 +155,33 @@ impl Pipeline {
             },
         );
         observed?;
-        let (assessed, fused) = threads::both(
+        let (tracked, fused) = threads::both(
             || {
                 self.objects.classify(points, segmentation, context.classifier.take());
-                timed(&mut timings.tracking, || self.objects.track(segmentation, time))?;
-                timed(&mut timings.risk, || self.objects.assess(&place))
+                timed(&mut timings.tracking, || self.objects.track(segmentation, time))
             },
             || timed(&mut timings.grids, || self.mapping.fuse(time)),
         );
-        let ((), risk) = (fused?, assessed?);
-        timed(&mut timings.grids, || self.mapping.forget_trails(self.objects.tracks()));
-        let (command, cautious_speed) = timed(&mut timings.planning, || {
-            self.planning.plan(&place, &self.mapping, &self.objects, &context)
-        })?;
+        tracked.and(fused)?;
+        let (tracks, objects) = (self.objects.tracks(), &self.objects);
+        timed(&mut timings.grids, || self.mapping.forget_trails(tracks));
+
+        let (planning, mapping, place) = (&mut self.planning, &self.mapping, &place);
+        let (planned, assessed) = threads::both(
+            || {
+                // Moved in, since it may be sent to a thread but not shared.
+                let context = context;
+                timed(&mut timings.planning, || planning.plan(place, mapping, objects, &context))
+            },
+            || {
+                timed(&mut timings.grids, || {
+                    self.occupancy.move_to(*mapping.observation.geometry())?;
+                    self.occupancy.apply(&mapping.observation)
+                })?;
+                timed(&mut timings.risk, || self.assessing.assess(place, tracks))
+            },
+        );
+        let (risk, (command, cautious_speed)) = (assessed?, planned?);
         Ok(Step {
             time: place.time,
             world_from_vehicle: place.world_from_vehicle,
@@ -205,7 +227,7 @@ impl Pipeline {
 
     /// The log-odds grid around the vehicle.
     pub fn occupancy(&self) -> &OccupancyGrid {
-        &self.mapping.occupancy
+        &self.occupancy
     }
 
     /// The evidential grid around the vehicle, which the planner drives on.
@@ -221,7 +243,7 @@ impl Pipeline {
 
     /// The risk map, the risk from each track, and the predictions behind them.
     pub fn assessor(&self) -> &RiskAssessor {
-        self.objects.assessor()
+        &self.assessing.assessor
     }
 
     /// Every tentacle of the last plan. Drive by [`Step::command`], which may overrule it.
@@ -233,7 +255,8 @@ impl Pipeline {
     pub fn set_simd(&mut self, enabled: bool) {
         self.detector.set_simd(enabled);
         self.mapping.set_simd(enabled);
-        self.objects.set_simd(enabled);
+        self.occupancy.set_simd(enabled);
+        self.assessing.assessor.set_simd(enabled);
         self.planning.set_simd(enabled);
     }
 

@@ -1,11 +1,9 @@
-//! From clusters to tracks, and from tracks to risk.
+//! From clusters to tracks.
 
 use clearway_perception::{self as perception, Obstacle, Segmentation};
-use clearway_riskmap::{self as riskmap, Ego, Footprint, Object, RiskAssessor};
 use clearway_tracking::{Class, Detection, Edges, Track, TrackStatus, Tracker};
 use nalgebra::{Isometry2, Point3, Vector2};
 
-use super::locating::Place;
 use super::{Classifier, PipelineConfig};
 use crate::Error;
 use crate::error::require_positive;
@@ -16,14 +14,11 @@ const CLASSIFIER_WEIGHT: f64 = 2.0;
 #[derive(Clone, Debug)]
 pub(super) struct Objects {
     tracker: Tracker,
-    assessor: RiskAssessor,
-    vehicle_size: [f64; 2],
     max_length: f64,
     /// For each obstacle, what the caller's classifier made of it.
     classes: Vec<Option<perception::Class>>,
     detections: Vec<Detection>,
     tracks: Vec<Track>,
-    objects: Vec<Object>,
 }
 
 impl Objects {
@@ -33,12 +28,9 @@ impl Objects {
         Ok(Self {
             max_length,
             tracker: Tracker::new(config.tracker.clone())?,
-            assessor: RiskAssessor::new(config.risk.clone())?,
-            vehicle_size: [config.planner.vehicle.length, config.planner.vehicle.width],
             classes: Vec::new(),
             detections: Vec::new(),
             tracks: Vec::new(),
-            objects: Vec::new(),
         })
     }
 
@@ -78,17 +70,6 @@ impl Objects {
         Ok(())
     }
 
-    /// The probability of a collision.
-    pub(super) fn assess(&mut self, place: &Place) -> Result<f64, Error> {
-        self.objects.clear();
-        self.objects.extend(self.tracks.iter().map(object));
-        let [length, width] = self.vehicle_size;
-        let footprint = Footprint::new(place.world_from_vehicle, length, width);
-        let mut ego = Ego::new(footprint, place.velocity.x);
-        ego.yaw_rate = place.velocity.x * place.curvature;
-        Ok(self.assessor.assess(&ego, &self.objects)?.probability)
-    }
-
     pub(super) fn tracks(&self) -> &[Track] {
         &self.tracks
     }
@@ -98,16 +79,8 @@ impl Objects {
         self.tracker.tracks()
     }
 
-    pub(super) fn assessor(&self) -> &RiskAssessor {
-        &self.assessor
-    }
-
     pub(super) fn clear(&mut self) {
         self.tracker.clear();
-    }
-
-    pub(super) fn set_simd(&mut self, enabled: bool) {
-        self.assessor.set_simd(enabled);
     }
 }
 
@@ -125,20 +98,6 @@ fn detection(obstacle: &Obstacle) -> Detection {
     detection.edges =
         Edges { front: edges.front, back: edges.back, left: edges.left, right: edges.right };
     detection
-}
-
-pub(super) fn object(track: &Track) -> Object {
-    let class = match track.class {
-        Class::Car => riskmap::Class::Car,
-        Class::Truck => riskmap::Class::Truck,
-        Class::Cyclist => riskmap::Class::Cyclist,
-        Class::Pedestrian => riskmap::Class::Pedestrian,
-        _ => riskmap::Class::Unknown,
-    };
-    let footprint = Footprint::new(world_from_track(track), track.length, track.width);
-    let mut object = Object::new(track.id, class, footprint, track.velocity);
-    (object.covariance, object.moving) = (track.covariance, track.moving);
-    object
 }
 
 fn tracking_class(class: perception::Class) -> Class {

@@ -1,10 +1,11 @@
 //! From the evidential grid and the tracks to a command.
 
-use clearway_riskmap::Footprint;
+use clearway_riskmap::{Footprint, Object, Predictor};
 use clearway_tentacles::{BrakeReason, Obstacle, Plan, Planner, Situation, VehicleState};
 use clearway_tracking::{Class, Track};
 use nalgebra::{Isometry2, Vector2};
 
+use super::assessing::object;
 use super::caution::{Approach, CautionConfig};
 use super::locating::Place;
 use super::mapping::Mapping;
@@ -18,6 +19,9 @@ pub(super) struct Planning {
     planner: Planner,
     caution: CautionConfig,
     people: People,
+    /// Of the moving tracks alone, so that planning need not wait for the risk map.
+    predictor: Predictor,
+    movers: Vec<Object>,
     obstacles: Vec<Obstacle>,
 }
 
@@ -28,6 +32,8 @@ impl Planning {
             planner: Planner::new(config.planner.clone())?,
             caution: config.caution.clone(),
             people: People::new(),
+            predictor: Predictor::new(config.risk.prediction.clone())?,
+            movers: Vec::new(),
             obstacles: Vec::new(),
         })
     }
@@ -59,14 +65,16 @@ impl Planning {
         }
         self.obstacles.extend_from_slice(context.obstacles);
 
+        self.movers.clear();
+        self.movers.extend(objects.tracks().iter().filter(|track| track.moving).map(object));
+        self.predictor.update(&self.movers)?;
         self.people.update(place, objects.all_tracks(), self.caution.memory_duration);
 
         let (config, background) = (self.planner.config(), self.caution.background_risk);
         let (length, width) = (config.vehicle.length, config.vehicle.width);
-        let predictor = objects.assessor().predictor();
         let predicted_risk = |world_from_vehicle: &Isometry2<f64>, dt: f64| {
             let footprint = Footprint::new(*world_from_vehicle, length, width);
-            let probability = predictor.moving_hit_probability(&footprint, dt);
+            let probability = self.predictor.moving_hit_probability(&footprint, dt);
             (probability - background).max(0.0) / (1.0 - background)
         };
         let speed = place.velocity.x.max(0.0);

@@ -102,7 +102,7 @@ impl fmt::Display for Brake {
     }
 }
 
-/// Wall-clock time by stage. On several threads the grids overlap clustering, tracking and risk.
+/// Wall-clock time by stage. On several threads the stages overlap.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Timings {
