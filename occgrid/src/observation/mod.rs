@@ -17,7 +17,7 @@ use crate::grid::{CellRect, Grid, GridGeometry};
 use crate::kernels::simd_level;
 
 /// What a scan says about one cell. The greater value wins, so a hit beats a miss.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, bytemuck::NoUninit)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[repr(u8)]
 pub enum Sighting {
     /// The scan says nothing about the cell.
@@ -100,11 +100,6 @@ impl Observation {
     /// The sighting of each cell.
     pub fn grid(&self) -> &Grid<Sighting> {
         &self.grid
-    }
-
-    /// The sightings in row-major order as bytes, for SIMD code: 0 unseen, 1 free, 2 hit.
-    pub fn as_bytes(&self) -> &[u8] {
-        bytemuck::cast_slice(self.grid.as_slice())
     }
 
     /// Chooses between the SIMD kernels (the default) and their scalar twins. Results are equal.

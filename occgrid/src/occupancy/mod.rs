@@ -163,7 +163,7 @@ impl OccupancyGrid {
             let start = (y as i64 - dy) as usize * observation.geometry().width()
                 + (columns.start as i64 - dx) as usize;
             let row = &mut self.cells.as_mut_slice()[y * size.width..][columns.clone()];
-            self.filter.apply(self.simd, &observation.as_bytes()[start..], row);
+            self.filter.apply(self.simd, &observation.grid().as_slice()[start..], row);
         }
         Ok(())
     }

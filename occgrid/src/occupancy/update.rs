@@ -37,7 +37,7 @@ impl Filter {
         (weighted / (weighted + (1.0 - probability))).max(self.min).min(self.max)
     }
 
-    pub(super) fn apply(&self, simd: Option<Level>, sightings: &[u8], row: &mut [f32]) {
+    pub(super) fn apply(&self, simd: Option<Level>, sightings: &[Sighting], row: &mut [f32]) {
         match simd {
             Some(level) => dispatch!(level, simd => self.apply_simd(simd, sightings, row)),
             None => self.apply_scalar(sightings, row),
@@ -51,10 +51,10 @@ impl Filter {
         }
     }
 
-    fn apply_scalar(&self, sightings: &[u8], row: &mut [f32]) {
+    fn apply_scalar(&self, sightings: &[Sighting], row: &mut [f32]) {
         for (probability, &sighting) in row.iter_mut().zip(sightings) {
-            if sighting != Sighting::Unseen as u8 {
-                let factor = if sighting == Sighting::Hit as u8 { self.hit } else { self.miss };
+            if sighting != Sighting::Unseen {
+                let factor = if sighting == Sighting::Hit { self.hit } else { self.miss };
                 *probability = self.updated(*probability, factor);
             }
         }
@@ -73,13 +73,13 @@ impl Filter {
 
     /// `sightings` may run on past the row, which spares most rows a scalar tail.
     #[inline(always)]
-    fn apply_simd<S: Simd>(&self, simd: S, sightings: &[u8], row: &mut [f32]) {
+    fn apply_simd<S: Simd>(&self, simd: S, sightings: &[Sighting], row: &mut [f32]) {
         let (hit, miss) = (f32x16::splat(simd, self.hit), f32x16::splat(simd, self.miss));
         for (start, cells) in (0..).step_by(64).zip(row.chunks_mut(64)) {
-            let Some(&bytes) = sightings[start..].first_chunk::<64>() else {
+            let Some(chunk) = sightings[start..].first_chunk::<64>() else {
                 return self.apply_scalar(&sightings[start..], cells);
             };
-            let bytes = u8x64::simd_from(simd, bytes);
+            let bytes = u8x64::from_fn(simd, |lane| chunk[lane] as u8);
             let mut seen = bytes.simd_ne(Sighting::Unseen as u8).to_bitmask();
             if seen == 0 {
                 continue;

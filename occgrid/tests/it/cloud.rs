@@ -161,7 +161,7 @@ fn a_cloud_far_from_the_origin_gives_the_same_cells() {
     );
     let pose = Isometry3::translation(3e5, -5.2e6, 812.0);
     far.add_cloud(&scan.0, GroundPoints::Labeled(&scan.1), &pose, &CloudConfig::default()).unwrap();
-    assert!(far.as_bytes() == observe(&scan).as_bytes());
+    assert!(far.grid().as_slice() == observe(&scan).grid().as_slice());
 }
 
 #[test]
@@ -215,7 +215,7 @@ proptest! {
             observation.set_simd(simd);
             points.reverse();
             let counts = observation.add_cloud(&points, GroundPoints::Below(position[2] - 3.0), &pose, &config).unwrap();
-            (counts, observation.as_bytes().to_vec())
+            (counts, observation.grid().as_slice().to_vec())
         });
         prop_assert!(first == second);
     }

@@ -1,5 +1,6 @@
 //! Planar scans into an observation.
 
+use clearway_occgrid::Sighting::{Free, Hit, Unseen};
 use clearway_occgrid::nalgebra::{Isometry2, Isometry3, Point2, Point3, Vector2, Vector3};
 use clearway_occgrid::{Beam, GridGeometry, LaserConfig, Observation, ScanCounts, Sighting};
 use proptest::prelude::*;
@@ -13,7 +14,12 @@ fn along_row(sensor_x: f64, ranges: &[f32], config: &LaserConfig) -> (String, Sc
         .add_beams(Beam::fan(0.0, 0.0, ranges), &Isometry2::translation(sensor_x, 0.5), config)
         .unwrap();
     (
-        observation.as_bytes().iter().map(|&byte| ['.', '-', '#'][usize::from(byte)]).collect(),
+        observation
+            .grid()
+            .as_slice()
+            .iter()
+            .map(|&sighting| ['.', '-', '#'][sighting as usize])
+            .collect(),
         counts,
     )
 }
@@ -42,7 +48,7 @@ fn a_second_sensor_does_not_erase_the_hits_of_the_first() {
     let pose = Isometry2::translation(0.5, 0.5);
     let mut observation = observe(unit_cells(5, 1), &[Beam::new(0.0, 2.0)], &pose, true);
     observation.add_beams([Beam::new(0.0, 4.0)], &pose, &LaserConfig::default()).unwrap();
-    assert_eq!(observation.as_bytes(), [1, 1, 2, 1, 2]);
+    assert_eq!(observation.grid().as_slice(), [Free, Free, Hit, Free, Hit]);
 }
 
 #[test]
@@ -89,7 +95,7 @@ fn a_bad_pose_or_setting_is_refused_and_changes_nothing() {
     config.no_echo_range = 31.0;
     let refusal = observation.add_beams(beams, &Isometry2::identity(), &config).unwrap_err();
     assert_eq!(refusal.to_string(), "no_echo_range is 31, but must be from 0 to max_range");
-    assert!(observation.as_bytes().iter().all(|&byte| byte == 0));
+    assert!(observation.grid().as_slice().iter().all(|&sighting| sighting == Unseen));
 }
 
 #[test]
@@ -101,7 +107,7 @@ fn the_points_of_an_upside_down_scanner_land_mirrored() {
         [Point3::new(0.0, 2.0, 0.0), Point3::origin(), Point3::new(f32::INFINITY, 0.0, 0.0)];
     let mut observation = Observation::new(unit_cells(1, 5));
     let counts = observation.add_planar_points(&points, &[-Vector3::y()], &pose, &config).unwrap();
-    assert_eq!(observation.as_bytes(), [2, 1, 1, 1, 0]);
+    assert_eq!(observation.grid().as_slice(), [Hit, Free, Free, Free, Unseen]);
     assert_eq!([counts.hits, counts.invalid, counts.too_far], [1, 2, 1]);
 }
 
@@ -134,14 +140,14 @@ proptest! {
         let far = Point2::new(3e5, -5.2e6);
         let near = observe(square(0.125, 80), &beams, &pose, true);
         let moved = observe(square(0.125, 80).centered_on(far).unwrap(), &beams, &(Isometry2::translation(far.x, far.y) * pose), true);
-        prop_assert!(near.as_bytes() == moved.as_bytes());
+        prop_assert!(near.grid().as_slice() == moved.grid().as_slice());
     }
 
     #[test]
     fn reset_leaves_nothing_behind(beams in beams(), pose in pose()) {
         let mut observation = observe(square(0.1, 100), &beams, &pose, true);
         observation.reset(square(0.2, 100));
-        prop_assert!(observation.as_bytes().iter().all(|&byte| byte == 0));
+        prop_assert!(observation.grid().as_slice().iter().all(|&sighting| sighting == Unseen));
     }
 
     #[test]

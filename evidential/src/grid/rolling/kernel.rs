@@ -17,7 +17,7 @@ pub(super) struct Fade {
 /// A scan's free, occupied and conflict masses, cell by cell.
 #[derive(Clone, Copy)]
 pub(super) enum Scan<'a> {
-    Sightings { sightings: &'a [u8], free: f32, occupied: f32 },
+    Sightings { sightings: &'a [Sighting], free: f32, occupied: f32 },
     Masses([&'a [f32]; 3]),
 }
 
@@ -26,8 +26,7 @@ impl Scan<'_> {
     fn cell(self, at: usize) -> [f32; 3] {
         match self {
             Self::Sightings { sightings, free, occupied } => {
-                let mass =
-                    |kind: Sighting, mass| if sightings[at] == kind as u8 { mass } else { 0.0 };
+                let mass = |kind: Sighting, mass| if sightings[at] == kind { mass } else { 0.0 };
                 [mass(Sighting::Free, free), mass(Sighting::Hit, occupied), 0.0]
             }
             Self::Masses(planes) => planes.map(|plane| plane[at]),
@@ -38,7 +37,8 @@ impl Scan<'_> {
     fn lanes<S: Simd>(self, simd: S, at: usize) -> [f32x16<S>; 3] {
         match self {
             Self::Sightings { sightings, free, occupied } => {
-                let sightings = u8x16::from_slice(simd, &sightings[at..at + LANES]);
+                let group = &sightings[at..at + LANES];
+                let sightings = u8x16::from_fn(simd, |lane| group[lane] as u8);
                 [
                     mass_where(simd, sightings, Sighting::Free, free),
                     mass_where(simd, sightings, Sighting::Hit, occupied),

@@ -74,7 +74,7 @@ impl EvidentialGrid {
         time: f64,
     ) -> Result<(), Error> {
         let [free, occupied] = sensor.discounted()?;
-        let scan = Scan::Sightings { sightings: observation.as_bytes(), free, occupied };
+        let scan = Scan::Sightings { sightings: observation.grid().as_slice(), free, occupied };
         self.fuse(scan, *observation.geometry(), time)
     }
 
