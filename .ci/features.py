@@ -6,7 +6,10 @@ from workspace import cargo, metadata
 def main() -> None:
     """Stops at the first that fails."""
     for package in metadata()["packages"]:
-        features = ["", *(name for name in package["features"] if name != "default" and name[0] != "_")]
+        features = [
+            "",
+            *(name for name in package["features"] if name != "default" and name[0] != "_"),
+        ]
         for feature in features:
             alone = ["--no-default-features", "--features", feature]
             cargo("clippy", "--quiet", "-p", package["name"], *alone, "--", "-D", "warnings")

@@ -59,7 +59,8 @@ def main() -> None:
     target = Path(workspace["target_directory"]) / "outside"
     os.environ.update(CARGO_TARGET_DIR=str(target), CARGO_PROFILE_DEV_OPT_LEVEL="0")
     os.environ.update(CARGO_PROFILE_DEV_DEBUG="false")
-    cargo("package", "--workspace")
+    # The programs below build the packaged files, so cargo need not do it as well.
+    cargo("package", "--workspace", "--no-verify")
 
     with tempfile.TemporaryDirectory() as name:
         outside = Path(name)
