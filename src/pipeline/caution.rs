@@ -41,8 +41,7 @@ pub struct CautionConfig {
     /// For someone who was, the vehicle waits. Default 5.
     pub passing_speed: f64,
     /// Predictions have long tails: a car that keeps to the next lane reaches about this
-    /// probability of a hit. The planner avoids only what exceeds it; at least 0 and below 1.
-    /// Default 0.15.
+    /// probability of a hit. The planner avoids only what exceeds it; from 0 to 0.99. Default 0.15.
     pub background_risk: f64,
 }
 
