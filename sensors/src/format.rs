@@ -40,6 +40,7 @@ impl BagFormat {
 pub(crate) enum CloudFormat {
     Pcd,
     Ply,
+    Las,
     Text,
     /// Bare records of this many `f32`: 4 in KITTI, 5 in nuScenes.
     Floats(usize),
@@ -72,7 +73,7 @@ impl Format {
                 let start: Vec<_> = head.iter().take(8).map(|byte| format!("{byte:02x}")).collect();
                 Error::unsupported(format!(
                     "unknown format (it starts with {}); expected a packet capture, a ROS bag, a \
-                     CARMEN log, a serial dump, or PCD, PLY, KITTI or x y z points",
+                     CARMEN log, a serial dump, or PCD, PLY, LAS, KITTI or x y z points",
                     start.join(" ")
                 ))
             })
@@ -80,7 +81,8 @@ impl Format {
 }
 
 fn by_signature(head: &[u8]) -> Option<Format> {
-    let signatures: [(&[u8], Format); 3] = [
+    let signatures: [(&[u8], Format); 4] = [
+        (b"LASF", Format::Cloud(CloudFormat::Las)),
         (b"\x89MCAP0\r\n", Format::Bag(BagFormat::Mcap)),
         (b"#ROSBAG V", Format::Bag(BagFormat::Rosbag1)),
         (b"SQLite format 3\0", Format::Bag(BagFormat::Sqlite)),
@@ -97,12 +99,11 @@ fn by_signature(head: &[u8]) -> Option<Format> {
 
 /// Files that people are likely to try, and what to do about them.
 fn foreign(head: &[u8]) -> Option<&'static str> {
-    let signatures: [(&[u8], &str); 9] = [
+    let signatures: [(&[u8], &str); 8] = [
         (b"version https://git-lfs", "a Git LFS pointer, not the data; run `git lfs pull`"),
         (b"PK\x03\x04", "a ZIP archive; unpack it first"),
         (b"\xfd7zXZ\0", "compressed with xz; unpack it first"),
         (b"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it, or add --features mcap,rosbag2"),
-        (b"LASF", "a LAS or LAZ file, which is not supported; convert it to PCD or PLY"),
         (b"ASTM-E57", "an E57 file, which is not supported; convert it to PCD or PLY"),
         (b"\x89PNG", "a PNG image, not a scan"),
         (b"\xff\xd8\xff\xe0", "a JPEG image, not a scan"),

@@ -42,7 +42,7 @@
 //! | `sick` | TCP bytes, pcap, pcapng | `sick://HOST:2112` |
 //! | `mcap`, `rosbag2`, `rosbag1` | `.mcap`, `.db3`, `.bag`; a file or a folder of parts | |
 //! | `ros2` | | `ros2://TOPIC`, with `?domain=7`; tf and odometry give the poses |
-//! | `pcd`, `ply`, `xyz` | a file or a folder | |
+//! | `pcd`, `ply`, `xyz`, `las` | a file or a folder | |
 //! | `kitti` | raw drive, odometry sequence, `.bin` file or folder | |
 //! | `carmen` | log | |
 //!
@@ -65,6 +65,7 @@
         feature = "pcd",
         feature = "ply",
         feature = "xyz",
+        feature = "las",
         feature = "ouster",
         feature = "ld06",
         feature = "rplidar",

@@ -5,6 +5,8 @@ mod ascii;
 mod builder;
 #[cfg(feature = "kitti")]
 mod floats;
+#[cfg(feature = "las")]
+mod las;
 #[cfg(feature = "pcd")]
 mod lzf;
 #[cfg(feature = "kitti")]
@@ -35,6 +37,7 @@ impl CloudFormat {
         match self {
             Self::Pcd => ("PCD", "pcd"),
             Self::Ply => ("PLY", "ply"),
+            Self::Las => ("LAS", "las"),
             Self::Text => ("x y z text", "xyz"),
             Self::Floats(5) => ("nuScenes .bin", "kitti"),
             Self::Floats(_) => ("KITTI .bin", "kitti"),
@@ -47,6 +50,8 @@ impl CloudFormat {
             Self::Pcd => Ok(|input, _, scan, log| pcd::read(input, scan, log)),
             #[cfg(feature = "ply")]
             Self::Ply => Ok(|input, _, scan, log| ply::read(input, scan, log)),
+            #[cfg(feature = "las")]
+            Self::Las => Ok(|input, _, scan, log| las::read(input, scan, log)),
             #[cfg(feature = "xyz")]
             Self::Text => Ok(|input, _, scan, log| xyz::read(input, scan, log)),
             #[cfg(feature = "kitti")]
