@@ -43,8 +43,9 @@ impl Slab {
             if from.offset * to.offset > 0.0 { gap } else { 0.0 }
         };
         let spread = |axis: usize| from[axis].gain.abs().sum().max(to[axis].gain.abs().sum());
-        let apart = kernel
-            .out_of_reach(Vector2::new(least(0), least(1)), Vector2::new(spread(0), spread(1)))
+        let across = from[1].gain.abs().sup(&to[1].gain.abs());
+        let (scale, shear) = (Vector2::new(spread(0), across.y), across.x);
+        let apart = kernel.out_of_reach(Vector2::new(least(0), least(1)), scale, shear)
             || (2..4).any(|axis| least(axis) > kernel.reach() * spread(axis));
         (!apart).then(|| {
             core::array::from_fn(|axis| {

@@ -118,8 +118,10 @@ impl Canvas {
                 continue;
             }
             self.brushes.clear();
-            for mode in
-                self.modes.iter().filter(|mode| !kernel.out_of_reach(gap(&mode.body), mode.scale))
+            for mode in self
+                .modes
+                .iter()
+                .filter(|mode| !kernel.out_of_reach(gap(&mode.body), mode.scale, mode.shear))
             {
                 self.brushes.push(Brush::new(mode, corner, resolution));
             }

@@ -2,7 +2,7 @@
 
 use core::f64::consts::PI;
 
-use super::forecast::mode;
+use super::variance::Variance;
 use super::{Forecast, Kernel, Mode, PredictionConfig};
 use crate::footprint::Rectangle;
 use crate::math::*;
@@ -60,8 +60,9 @@ impl Forecast {
         // A parabola of half-width h has variance h²/5.
         let (along, across) = (radial * radial / 5.0, sideways * sideways / 5.0);
         let alignment = in_frame(expected.axis, shift).x.powi(2) / (distance * distance + 1e-12);
-        let variance = self.track_variance(time)
-            + Vector2::new(lerp(across, along, alignment), lerp(along, across, alignment));
+        let of_track = self.track_variance(time);
+        let of_sector =
+            Variance::independent(lerp(across, along, alignment), lerp(along, across, alignment));
 
         let edge = |sector: f64| 2.0 * sector / SECTORS as f64 - 1.0;
         for sector in (0..SECTORS).map(|sector| sector as f64) {
@@ -74,7 +75,8 @@ impl Forecast {
                 axis: rotate(expected.axis, turn),
                 half: expected.half,
             };
-            visit(mode(Kernel::Parabolic, fan.weight * share, body, variance));
+            let variance = of_track.in_frame(body.axis) + of_sector;
+            visit(Mode::new(Kernel::Parabolic, fan.weight * share, body, variance));
         }
     }
 }

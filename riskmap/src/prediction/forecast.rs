@@ -1,7 +1,7 @@
 //! One object's future, as a function of time.
 
+use super::variance::Variance;
 use super::{Kernel, Mode, PredictionConfig, Spread};
-use crate::footprint::Rectangle;
 use crate::math::*;
 use crate::motion::Motion;
 use crate::object::{Class, Object};
@@ -21,8 +21,8 @@ pub(crate) struct Forecast {
     alignment: f64,
     /// The model's deviation along and across the direction of travel: terms in t and t².
     spread: [Vector2<f64>; 2],
-    /// The track's variance along the footprint's sides: terms in 1, t and t².
-    variance: [Vector2<f64>; 3],
+    /// The track's covariance in the world frame: terms in 1, t and t².
+    variance: [Variance; 3],
 }
 
 impl Forecast {
@@ -56,7 +56,7 @@ impl Forecast {
             under_way,
             alignment,
             spread: spread_terms(config, object.class, &motion, walking),
-            variance: variance_terms(object, motion.start.axis),
+            variance: variance_terms(object),
         }
     }
 
@@ -66,8 +66,9 @@ impl Forecast {
         match config.kernel {
             _ if !self.moving => visit(self.fixed_mode(config.kernel)),
             Kernel::StudentT => {
-                let variance = self.track_variance(time) + self.model_variance(time);
-                visit(mode(Kernel::StudentT, 1.0, self.motion.at(time), variance));
+                let body = self.motion.at(time);
+                let of_track = self.track_variance(time).in_frame(body.axis);
+                visit(Mode::new(Kernel::StudentT, 1.0, body, of_track + self.model_variance(time)));
             }
             Kernel::Parabolic => self.fan_modes(config, time, &mut visit),
         }
@@ -76,20 +77,24 @@ impl Forecast {
     /// The one mode of an object that is not moving.
     #[inline]
     pub(crate) fn fixed_mode(&self, kernel: Kernel) -> Mode {
-        mode(kernel, 1.0, self.motion.start, self.variance[0])
+        let body = self.motion.start;
+        Mode::new(kernel, 1.0, body, self.variance[0].in_frame(body.axis))
     }
 
     #[inline]
-    pub(super) fn track_variance(&self, time: f64) -> Vector2<f64> {
+    pub(super) fn track_variance(&self, time: f64) -> Variance {
         let [constant, linear, square] = self.variance;
-        (constant + (linear + square * time) * time).map(|variance| variance.max(0.0))
+        constant + (linear + square * time) * time
     }
 
     #[inline]
-    fn model_variance(&self, time: f64) -> Vector2<f64> {
+    fn model_variance(&self, time: f64) -> Variance {
         let std = (self.spread[0] + self.spread[1] * time) * time;
         let (along, across) = (std.x * std.x, std.y * std.y);
-        Vector2::new(lerp(across, along, self.alignment), lerp(along, across, self.alignment))
+        Variance::independent(
+            lerp(across, along, self.alignment),
+            lerp(along, across, self.alignment),
+        )
     }
 
     /// How many looks from `start` to `end` see it move by no more than half its blurred size.
@@ -98,11 +103,6 @@ impl Forecast {
         let stride = from.half + scale / 2.0;
         from.local(to.center).abs().component_div(&stride).max()
     }
-}
-
-#[inline]
-pub(super) fn mode(kernel: Kernel, weight: f64, body: Rectangle, variance: Vector2<f64>) -> Mode {
-    Mode { weight, body, scale: Vector2::new(kernel.scale(variance.x), kernel.scale(variance.y)) }
 }
 
 fn denoise(value: f64, noise: f64) -> f64 {
@@ -131,16 +131,14 @@ fn spread_terms(
     [0, 1].map(|term| on_wheels[term].lerp(&on_foot[term], walking))
 }
 
-fn variance_terms(object: &Object, axis: Vector2<f64>) -> [Vector2<f64>; 3] {
+fn variance_terms(object: &Object) -> [Variance; 3] {
     let block = |row: usize, column: usize| {
         let at = |i, j| object.covariance[(row + i, column + j)].clamp(-1e12, 1e12);
-        let (xx, yy, xy) = (at(0, 0), at(1, 1), at(0, 1) + at(1, 0));
-        let along = xx * axis.x * axis.x + yy * axis.y * axis.y + xy * axis.x * axis.y;
-        Vector2::new(along, xx + yy - along)
+        Variance { xx: at(0, 0), yy: at(1, 1), xy: (at(0, 1) + at(1, 0)) / 2.0 }
     };
     if object.moving {
         [block(0, 0), block(0, 2) + block(2, 0), block(2, 2)]
     } else {
-        [block(0, 0), Vector2::zeros(), Vector2::zeros()]
+        [block(0, 0), Variance::default(), Variance::default()]
     }
 }

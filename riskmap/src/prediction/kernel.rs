@@ -8,8 +8,9 @@ use crate::math::*;
 #[cfg_attr(feature = "serde", serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Kernel {
-    /// Independent Student's t errors with 4 degrees of freedom along and across the footprint,
-    /// as wide as each class's [`Spread`](crate::Spread). This is the calibrated choice.
+    /// Student's t errors with 4 degrees of freedom along and across the footprint, as wide as
+    /// each class's [`Spread`](crate::Spread), and independent but for the correlation in the
+    /// object's covariance. This is the calibrated choice.
     #[default]
     StudentT,
     /// The radial × angular model of Oliveira, *Risk maps based on vision and LiDAR in
@@ -28,13 +29,28 @@ pub enum Kernel {
 /// Both kernels are the parabola `¾(1 − s²)`: of the error itself, or of `s = z/√(1 + z²)`.
 /// An error `z` is in units of the kernel's scale.
 impl Kernel {
+    /// The `s` of an error, from −1 to 1.
     #[inline]
-    pub(crate) fn cdf(self, z: f64) -> f64 {
-        let s = match self {
+    pub(crate) fn squash(self, z: f64) -> f64 {
+        match self {
             Self::StudentT => z / (1.0 + z * z).sqrt(),
             Self::Parabolic => z.clamp(-1.0, 1.0),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn cdf(self, z: f64) -> f64 {
+        parabola_cdf(self.squash(z))
+    }
+
+    /// The integrals of the density, and of the error times the density, up to `s`.
+    pub(crate) fn integrals(self, s: f64) -> [f64; 2] {
+        let rest = (1.0 - s * s).max(0.0);
+        let moment = match self {
+            Self::StudentT => -0.25 * rest * rest.sqrt(),
+            Self::Parabolic => -0.1875 * rest * rest,
         };
-        0.5 + s * (0.75 - 0.25 * s * s)
+        [parabola_cdf(s), moment]
     }
 
     pub(crate) fn density(self, z: f64) -> f64 {
@@ -62,9 +78,11 @@ impl Kernel {
     }
 
     /// Whether errors of at least `gap` metres, on both axes at once, have under 0.001 of the
-    /// probability. A negative gap is none.
+    /// probability. A negative gap is none. `scale` and `shear` are those of a mode.
     #[inline]
-    pub(crate) fn out_of_reach(self, gap: Vector2<f64>, scale: Vector2<f64>) -> bool {
+    pub(crate) fn out_of_reach(self, gap: Vector2<f64>, scale: Vector2<f64>, shear: f64) -> bool {
+        // What is left for the second error to cover, after the most that the first may add.
+        let gap = Vector2::new(gap.x, gap.y - self.reach() * shear.abs());
         match self {
             Self::StudentT => {
                 // Each tail is under (3/16)/(z² + 0.43)², which needs no root and no division.
@@ -84,6 +102,11 @@ impl Kernel {
         };
         (factor * variance).max(1e-8).sqrt()
     }
+}
+
+#[inline]
+fn parabola_cdf(s: f64) -> f64 {
+    0.5 + s * (0.75 - 0.25 * s * s)
 }
 
 #[cfg(test)]
@@ -106,7 +129,7 @@ mod tests {
         let tail = |z: f64| if z > 0.0 { Kernel::StudentT.cdf(-z) } else { 1.0 };
         for step in 0..10_000 {
             let gap = Vector2::new(f64::from(step / 100), f64::from(step % 100)) * 0.05;
-            let out = Kernel::StudentT.out_of_reach(gap, Vector2::repeat(1.0));
+            let out = Kernel::StudentT.out_of_reach(gap, Vector2::repeat(1.0), 0.0);
             let probability = tail(gap.x) * tail(gap.y);
             assert!(if out { probability < 1e-3 } else { probability > 2e-4 }, "{gap}");
         }

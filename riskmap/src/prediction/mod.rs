@@ -7,6 +7,7 @@ mod index;
 mod kernel;
 mod mode;
 mod predictor;
+mod variance;
 
 pub use config::{PredictionConfig, Spread};
 pub(crate) use forecast::Forecast;

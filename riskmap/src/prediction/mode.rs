@@ -1,17 +1,21 @@
 //! A rectangle whose position is uncertain, and the chance that it meets another.
 
 use super::Kernel;
+use super::variance::Variance;
 use crate::footprint::Rectangle;
 use crate::math::*;
 
-/// One part of a prediction: a rectangle with independent errors along its two sides.
+/// One part of a prediction: a rectangle with an uncertain position. Two independent errors `z`
+/// move it by `scale.x·z.x` along its length and by `shear·z.x + scale.y·z.y` along its width.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Mode {
     /// Its share of the object's probability.
     pub(crate) weight: f64,
     pub(crate) body: Rectangle,
-    /// The kernel's scale along the length and the width, in metres.
+    /// In metres.
     pub(crate) scale: Vector2<f64>,
+    /// In metres; 0 if the errors along the two sides are uncorrelated.
+    pub(crate) shear: f64,
 }
 
 /// How a mode and a rectangle lie along one of the four axes that can separate them. With the
@@ -32,21 +36,44 @@ impl Gap {
 }
 
 impl Mode {
+    /// The scales and the shear are the Cholesky factor of `variance`, in the frame of `body`.
+    #[inline]
+    pub(super) fn new(kernel: Kernel, weight: f64, body: Rectangle, variance: Variance) -> Self {
+        let Variance { xx, yy, xy } = variance;
+        let along = kernel.scale(xx);
+        // A correlation under 0.001 moves no probability by as much as that.
+        if xy * xy <= 1e-6 * xx * yy {
+            return Self { weight, body, scale: Vector2::new(along, kernel.scale(yy)), shear: 0.0 };
+        }
+        let most = (xx * yy).sqrt();
+        let xy = xy.clamp(-most, most);
+        let slope = xy * (kernel.scale(1.0) / along).powi(2);
+        let scale = Vector2::new(along, kernel.scale(yy - slope * xy));
+        Self { weight, body, scale, shear: slope * along }
+    }
+
     /// All the ground that it is not negligibly unlikely to cover.
     #[inline]
     pub(crate) fn reach(&self, kernel: Kernel) -> Rectangle {
-        self.body.grown(self.scale * kernel.reach())
+        self.body.grown((self.scale + Vector2::new(0.0, self.shear.abs())) * kernel.reach())
+    }
+
+    /// The errors that move it by `shift`, which is in its own frame.
+    #[inline]
+    fn errors_of(&self, shift: Vector2<f64>) -> Vector2<f64> {
+        let along = shift.x / self.scale.x;
+        Vector2::new(along, (shift.y - self.shear * along) / self.scale.y)
     }
 
     /// The density of its centre, per square metre.
     pub(crate) fn density(&self, kernel: Kernel, position: Point2<f64>) -> f64 {
-        let z = self.body.local(position).component_div(&self.scale);
+        let z = self.errors_of(self.body.local(position));
         self.weight * kernel.density(z.x) * kernel.density(z.y) / self.scale.product()
     }
 
     #[inline]
     pub(crate) fn gaps(&self, other: &Rectangle) -> [Gap; 4] {
-        let (body, scale) = (&self.body, self.scale);
+        let (body, scale, shear) = (&self.body, self.scale, self.shear);
         let (own, theirs) = (-body.local(other.center), other.local(body.center));
         let own_half = body.half + other.half_in_frame(body.axis);
         let their_half = other.half + body.half_in_frame(other.axis);
@@ -54,26 +81,25 @@ impl Mode {
         let gap = |offset, x, y, half| Gap { offset, gain: Vector2::new(x, y), half };
         [
             gap(own.x, scale.x, 0.0, own_half.x),
-            gap(own.y, 0.0, scale.y, own_half.y),
-            gap(theirs.x, turn.x * scale.x, -turn.y * scale.y, their_half.x),
-            gap(theirs.y, turn.y * scale.x, turn.x * scale.y, their_half.y),
+            gap(own.y, shear, scale.y, own_half.y),
+            gap(theirs.x, turn.x * scale.x - turn.y * shear, -turn.y * scale.y, their_half.x),
+            gap(theirs.y, turn.y * scale.x + turn.x * shear, turn.x * scale.y, their_half.y),
         ]
     }
 
     /// The weighted chance of overlapping `other`.
-    ///
-    /// The errors that make two rectangles overlap form an octagon: a rectangle, whose
-    /// probability is a product, less four corners.
     #[inline]
     pub(crate) fn overlap(&self, kernel: Kernel, other: &Rectangle) -> f64 {
         let offset = self.body.local(other.center);
         let half = self.body.half + other.half_in_frame(self.body.axis);
-        if kernel.out_of_reach(offset.abs() - half, self.scale) {
+        if kernel.out_of_reach(offset.abs() - half, self.scale, self.shear) {
             return 0.0;
         }
         self.overlap_nearby(kernel, other, offset, half)
     }
 
+    /// The shifts that make two rectangles overlap form an octagon about `offset`, within `±half`.
+    /// Its probability is what lies under its upper sides, less what lies under its lower ones.
     fn overlap_nearby(
         &self,
         kernel: Kernel,
@@ -84,35 +110,26 @@ impl Mode {
         if self.gaps(other)[2..].iter().any(|gap| gap.offset.abs() > gap.limit(kernel)) {
             return 0.0;
         }
-        let per_metre = self.scale.map(f64::recip);
-        let scaled = |vector: Vector2<f64>| vector.component_mul(&per_metre);
-        let (offset, half) = (scaled(offset), scaled(half));
         let along = in_frame(self.body.axis, other.axis);
         let mut sides = [along * other.half.x, left_of(along) * other.half.y];
         if along.x * along.y > 0.0 {
             sides.swap(0, 1);
         }
-        let [falling, rising] = sides.map(|side| scaled(side.abs() * 2.0));
-
-        // The kernel is symmetric, so each corner is mirrored to the top right.
-        let (high, low) = (Node::new(kernel, half + offset), Node::new(kernel, half - offset));
-        let mut probability =
-            (high.below.x + low.below.x - 1.0) * (high.below.y + low.below.y - 1.0);
-        if probability < 1e-3 {
-            return 0.0;
-        }
-        for (x, y, legs) in
-            [(high, high, falling), (low, low, falling), (high, low, rising), (low, high, rising)]
-        {
-            // A smaller corner holds under 0.0003, wherever it lies.
-            if legs.x * legs.y > 1e-3 {
-                let corner = Node::mixed(x, y);
-                let inner = Node::new(kernel, corner.z - legs);
-                let (top, right) = (Node::mixed(inner, corner), Node::mixed(corner, inner));
-                probability -= triangle(kernel, top, right, 24);
-            }
-        }
-        self.weight * probability.clamp(0.0, 1.0)
+        let [falling, rising] = sides.map(|side| side.abs() * 2.0);
+        let upper_corners = [
+            Vector2::new(-half.x, half.y - rising.y),
+            Vector2::new(rising.x - half.x, half.y),
+            Vector2::new(half.x - falling.x, half.y),
+            Vector2::new(half.x, half.y - falling.y),
+        ];
+        let centre = self.errors_of(offset);
+        let corners = upper_corners.map(|corner| self.errors_of(corner));
+        // The lower sides mirror the upper ones, and so run from right to left.
+        let under_sides = |sign: f64| -> f64 {
+            let nodes = corners.map(|corner| Node::new(kernel, centre + corner * sign));
+            nodes.windows(2).map(|side| under_line(kernel, side[0], side[1], 32)).sum()
+        };
+        self.weight * (under_sides(1.0) + under_sides(-1.0)).clamp(0.0, 1.0)
     }
 }
 
@@ -128,22 +145,15 @@ impl Node {
     fn new(kernel: Kernel, z: Vector2<f64>) -> Self {
         Self { z, below: Vector2::new(kernel.cdf(z.x), kernel.cdf(z.y)) }
     }
-
-    #[inline]
-    fn mixed(x: Self, y: Self) -> Self {
-        Self { z: Vector2::new(x.z.x, y.z.y), below: Vector2::new(x.below.x, y.below.y) }
-    }
 }
 
-/// The probability of the right triangle above the line from `top` down to `right`: a rectangle
-/// and two half-size triangles, until what is left hardly matters.
-fn triangle(kernel: Kernel, top: Node, right: Node, depth: u32) -> f64 {
-    let enclosing = (right.below.x - top.below.x) * (top.below.y - right.below.y);
-    if enclosing < 1e-3 || depth == 0 {
-        return enclosing / 2.0;
+/// The probability under the line between two errors; negative if it runs from right to left.
+/// The line is halved until the rectangle around it hardly matters.
+fn under_line(kernel: Kernel, from: Node, to: Node, depth: u32) -> f64 {
+    let span = to.below - from.below;
+    if (span.x * span.y).abs() < 1e-3 || depth == 0 {
+        return span.x * (from.below.y + to.below.y) / 2.0;
     }
-    let middle = Node::new(kernel, (top.z + right.z) / 2.0);
-    (right.below.x - middle.below.x) * (top.below.y - middle.below.y)
-        + triangle(kernel, top, middle, depth - 1)
-        + triangle(kernel, middle, right, depth - 1)
+    let middle = Node::new(kernel, (from.z + to.z) / 2.0);
+    under_line(kernel, from, middle, depth - 1) + under_line(kernel, middle, to, depth - 1)
 }

@@ -57,7 +57,8 @@ pub(crate) fn first_contact(
         }
         let end = (time + STEP).min(horizon);
         let [from, to] = [time, end].map(|time| {
-            Mode { weight: 1.0, body: object.at(time), scale: Vector2::zeros() }.gaps(&ego_at(time))
+            Mode { weight: 1.0, body: object.at(time), scale: Vector2::zeros(), shear: 0.0 }
+                .gaps(&ego_at(time))
         });
         let axes = from.iter().zip(&to);
         let axes = axes.map(|(from, to)| {

@@ -2,6 +2,7 @@
 
 mod alerts;
 mod bad_input;
+mod correlation;
 mod hidden;
 mod maps;
 mod probability;

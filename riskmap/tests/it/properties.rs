@@ -20,12 +20,16 @@ fn kernel() -> impl Strategy<Value = Kernel> {
 fn ordinary_object() -> impl Strategy<Value = Object> {
     let shape = (-5.0..25.0, -6.0..6.0, -3.2..3.2, 0.3..6.0, 0.3..2.5);
     let motion = (-6.0..6.0, -6.0..6.0, -4.0..3.0, -0.4..0.4, 0.0..0.3, any::<bool>());
-    (class(), shape, motion).prop_map(|(class, (x, y, yaw, length, width), motion)| {
+    let correlation = prop_oneof![Just(0.0), -1.0..1.0];
+    (class(), shape, motion, correlation).prop_map(|(class, shape, motion, correlation)| {
+        let (x, y, yaw, length, width) = shape;
         let (vx, vy, acceleration, yaw_rate, variance, moving) = motion;
         let mut object =
             Object::new(1, class, footprint(x, y, yaw, length, width), Vector2::new(vx, vy));
         (object.acceleration, object.yaw_rate, object.moving) = (acceleration, yaw_rate, moving);
         object.covariance = Matrix4::identity() * variance;
+        object.covariance[(0, 1)] = correlation * variance;
+        object.covariance[(1, 0)] = correlation * variance;
         object
     })
 }
@@ -112,6 +116,8 @@ proptest! {
         ego.footprint.world_from_footprint = moved;
         object.footprint.world_from_footprint = moved * object.footprint.world_from_footprint;
         object.velocity = moved * object.velocity;
+        let turn = nalgebra::Matrix2::identity().kronecker(moved.rotation.to_rotation_matrix().matrix());
+        object.covariance = turn * object.covariance * turn.transpose();
         assert_abs_diff_eq!(assessor.assess(&ego, &[object]).unwrap().probability, here, epsilon = 0.005);
     }
 
