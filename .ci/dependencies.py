@@ -12,6 +12,8 @@ ALLOWED_SIBLINGS = {
     "clearway-riskmap": {"clearway-occgrid"},
     "clearway-tentacles": {"clearway-occgrid", "clearway-evidential"},
 }
+# These join the others, so they may depend on any.
+WIRING = {"clearway", "clearway-pipeline"}
 
 
 def forbidden_edges(packages: list[dict[str, Any]]) -> Iterator[str]:
@@ -20,7 +22,7 @@ def forbidden_edges(packages: list[dict[str, Any]]) -> Iterator[str]:
         name = package["name"]
         used = {dependency["name"] for dependency in package["dependencies"]}
         siblings = {other for other in used if other.startswith("clearway")}
-        if name != "clearway":
+        if name not in WIRING:
             for other in sorted(siblings - ALLOWED_SIBLINGS.get(name, set())):
                 yield f"{name} must not depend on {other}"
 

@@ -35,6 +35,7 @@
 //! | filter a state, or track many objects | [`tracking`] |
 //! | predict objects and rate the risk of a path | [`riskmap`] |
 //! | steer a ground vehicle | [`tentacles`] |
+//! | check the commands of any planner, or of a joystick | [`guard`] |
 //! | steer an aircraft | [`reachset`] |
 //! | try it all without a sensor | [`sim`] |
 //! | replay a run in a browser, or watch it live | [`report`] |
@@ -58,19 +59,19 @@
 pub mod camera;
 mod error;
 mod file;
-pub mod pipeline;
 pub mod report;
 #[cfg(feature = "mcap")]
 pub mod ros2;
 pub mod settings;
 pub mod sim;
 
-pub use error::Error;
-pub use pipeline::{Pipeline, PipelineConfig};
+pub use pipeline::{Error, Pipeline, PipelineConfig};
 
 pub use clearway_evidential as evidential;
+pub use clearway_guard as guard;
 pub use clearway_occgrid as occgrid;
 pub use clearway_perception as perception;
+pub use clearway_pipeline as pipeline;
 pub use clearway_reachset as reachset;
 pub use clearway_riskmap as riskmap;
 pub use clearway_sensors as sensors;

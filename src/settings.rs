@@ -27,8 +27,20 @@ use crate::Error;
 /// [`Error::Settings`], with the line and column, for bad syntax, an unknown key, a value of the
 /// wrong type or a version other than 1.
 pub fn from_toml<T: Serialize + DeserializeOwned>(text: &str, base: &T) -> Result<T, Error> {
+    read(text, &body(base)?)
+}
+
+/// Reads `text` that must be complete by itself, such as a vehicle's
+/// [`Description`](crate::pipeline::Description).
+///
+/// # Errors
+/// As [`from_toml`], and for a missing key.
+pub fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
+    read(text, "")
+}
+
+fn read<T: DeserializeOwned>(text: &str, base_text: &str) -> Result<T, Error> {
     let located = |error: toml::de::Error| refusal(text, error.span(), error.message());
-    let base_text = body(base)?;
     let mut table = DeTable::parse(text).map_err(located)?;
     if let Some(version) = table.get_mut().remove("version") {
         let found = &text[version.span()];
@@ -37,7 +49,7 @@ pub fn from_toml<T: Serialize + DeserializeOwned>(text: &str, base: &T) -> Resul
             return Err(refusal(text, Some(version.span()), &cause));
         }
     }
-    fill_in(table.get_mut(), DeTable::parse(&base_text).map_err(located)?.into_inner());
+    fill_in(table.get_mut(), DeTable::parse(base_text).map_err(located)?.into_inner());
     T::deserialize(Deserializer::from(table)).map_err(located)
 }
 
@@ -50,7 +62,7 @@ pub fn to_toml<T: Serialize>(config: &T) -> Result<String, Error> {
 }
 
 fn body<T: Serialize>(config: &T) -> Result<String, Error> {
-    toml::to_string(config).map_err(|error| Error::Settings { message: error.to_string() })
+    toml::to_string(config).map_err(|error| Error::settings(error.to_string()))
 }
 
 fn fill_in<'a>(table: &mut DeTable<'a>, base: DeTable<'a>) {
@@ -74,9 +86,9 @@ fn fill_in<'a>(table: &mut DeTable<'a>, base: DeTable<'a>) {
 fn refusal(text: &str, span: Option<Range<usize>>, cause: &str) -> Error {
     let cause = cause.trim().replace('\n', "; ");
     let Some(before) = span.and_then(|span| text.get(..span.start)) else {
-        return Error::Settings { message: cause };
+        return Error::settings(cause);
     };
     let line = before.matches('\n').count() + 1;
     let column = before.chars().rev().take_while(|&letter| letter != '\n').count() + 1;
-    Error::Settings { message: format!("line {line}, column {column}: {cause}") }
+    Error::settings(format!("line {line}, column {column}: {cause}"))
 }

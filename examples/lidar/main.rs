@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod detections;
+#[path = "../common/frames.rs"]
 mod frames;
 mod map;
 mod outputs;
@@ -16,6 +17,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use clap::Parser;
 use clearway::PipelineConfig;
+use clearway::pipeline::Description;
 use clearway::sensors::{self, Scan, Source, SourceConfig};
 use clearway::sim::Street;
 
@@ -40,6 +42,9 @@ struct Arguments {
     /// The vehicle and grids to start from
     #[arg(long, value_enum, default_value = "auto")]
     preset: Preset,
+    /// A description of the vehicle and its scanners, from which the settings follow
+    #[arg(long, value_name = "FILE.toml", conflicts_with = "preset")]
+    vehicle: Option<PathBuf>,
     /// Show the run live in a browser, at a PORT of 127.0.0.1 (8080) or at HOST:PORT. A recording
     /// plays at its own pace, and stays on show until Ctrl-C
     #[arg(long, value_name = "ADDRESS", num_args = 0..=1, default_missing_value = DEFAULT_PORT)]
@@ -81,8 +86,9 @@ impl Preset {
 impl Arguments {
     /// The settings for a run that starts with `first`, or `None` once they have been printed.
     fn config(&self, first: &Scan) -> Result<Option<PipelineConfig>> {
-        let mut base = match self.preset.resolve(first) {
-            Preset::SmallRobot => PipelineConfig::small_robot(),
+        let mut base = match (&self.vehicle, self.preset.resolve(first)) {
+            (Some(path), _) => described(path).with_context(|| path.display().to_string())?,
+            (None, Preset::SmallRobot) => PipelineConfig::small_robot(),
             _ => PipelineConfig::default(),
         };
         base.use_poses = !self.no_poses;
@@ -101,6 +107,11 @@ impl Arguments {
             None => Box::new(Street::new(0)),
         })
     }
+}
+
+fn described(path: &Path) -> Result<PipelineConfig> {
+    let description: Description = clearway::settings::parse_toml(&common::read_text(path)?)?;
+    Ok(description.config()?)
 }
 
 fn main() -> ExitCode {

@@ -1,13 +1,16 @@
 //! Everything that a run writes or shows.
 
+use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clearway::Pipeline;
+use clearway::perception::Obstacle;
 use clearway::perception::camera::Detection;
 use clearway::pipeline::Step;
 use clearway::report::Report;
 use clearway::sensors::{Scan, Source};
+use serde_json::{Value, json};
 
 use crate::common::OutputFile;
 use crate::map::WholeMap;
@@ -45,7 +48,10 @@ impl Outputs {
             frames: OutputFile::create(arguments.out.join("frames.jsonl"))?,
             report,
             map: WholeMap::default(),
-            summary: Summary::new(pipeline, arguments.preset.resolve(first)),
+            summary: Summary::new(
+                pipeline,
+                arguments.vehicle.is_none().then(|| arguments.preset.resolve(first)),
+            ),
         })
     }
 
@@ -56,7 +62,13 @@ impl Outputs {
         step: &Step,
         classified: Option<&[(usize, Detection)]>,
     ) -> Result<()> {
-        frames::write(&mut self.frames, pipeline, step, scan.points().len(), classified)?;
+        let mut line = frames::line(pipeline, step, scan.points().len());
+        if let Some(classified) = classified {
+            let obstacles = pipeline.segmentation().obstacles();
+            line["classified"] =
+                classified.iter().map(|(index, found)| named(&obstacles[*index], found)).collect();
+        }
+        self.write(&line)?;
         step.plot(&mut self.report);
         self.report.record(step.time, |frame| pipeline.draw(frame));
         self.summary.add(pipeline, scan, step);
@@ -69,13 +81,17 @@ impl Outputs {
         step.time += elapsed;
         step.command = pipeline.stale_input();
         step.timings = Default::default();
-        frames::write(&mut self.frames, pipeline, &step, 0, None)?;
+        self.write(&frames::line(pipeline, &step, 0))?;
         step.plot(&mut self.report);
         self.report.record(step.time, |frame| {
             pipeline.draw(frame);
             step.command.draw(frame);
         });
         Ok(())
+    }
+
+    fn write(&mut self, line: &Value) -> Result<()> {
+        writeln!(self.frames, "{line}").context("cannot write frames.jsonl")
     }
 
     /// What the user has not been warned of yet. The report keeps a copy.
@@ -102,4 +118,19 @@ impl Outputs {
         println!("Open {}. Beside it are frames.jsonl, map.yaml and map.pgm.", page.display());
         Ok(self.report)
     }
+}
+
+/// An obstacle of this scan alone, with the camera's word for it.
+fn named(obstacle: &Obstacle, detection: &Detection) -> Value {
+    let (footprint, bounds) = (&obstacle.footprint, &detection.bounds);
+    json!({
+        "class": detection.class,
+        "x": footprint.center.x,
+        "y": footprint.center.y,
+        "length": footprint.length,
+        "width": footprint.width,
+        "yaw": footprint.yaw,
+        "points": obstacle.point_count,
+        "box": [bounds.min.x, bounds.min.y, bounds.max.x, bounds.max.y],
+    })
 }

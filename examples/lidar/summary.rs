@@ -39,10 +39,14 @@ pub(crate) struct Summary {
 }
 
 impl Summary {
-    pub(crate) fn new(pipeline: &Pipeline, preset: Preset) -> Self {
+    pub(crate) fn new(pipeline: &Pipeline, preset: Option<Preset>) -> Self {
         let vehicle = &pipeline.config().planner.vehicle;
-        let preset = if preset == Preset::SmallRobot { "small-robot" } else { "car" };
-        let vehicle = format!("{} x {} m, from --preset {preset}", vehicle.length, vehicle.width);
+        let flag = match preset {
+            Some(Preset::SmallRobot) => "--preset small-robot",
+            Some(_) => "--preset car",
+            None => "--vehicle",
+        };
+        let vehicle = format!("{} x {} m, from {flag}", vehicle.length, vehicle.width);
         Self { vehicle, ..Self::default() }
     }
 

@@ -22,6 +22,7 @@ mod cloud;
 mod drawing;
 mod live;
 mod page;
+mod pipeline;
 mod plots;
 mod raster;
 mod shape;

@@ -3,7 +3,7 @@
 
 #![no_std]
 
-use {clearway_evidential as _, clearway_tracking as _};
+use {clearway_evidential as _, clearway_guard as _, clearway_tracking as _};
 
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo<'_>) -> ! {

@@ -40,7 +40,9 @@ mod tests {
     use super::*;
 
     fn command(curvature: f64, acceleration: f64) -> Command {
-        Command { curvature, speed: 0.0, acceleration, brake: None }
+        let mut command = crate::Pipeline::new(Default::default()).unwrap().stale_input();
+        (command.curvature, command.acceleration) = (curvature, acceleration);
+        command
     }
 
     #[test]

@@ -28,11 +28,8 @@ pub struct DriveConfig {
 impl Default for DriveConfig {
     fn default() -> Self {
         // The simulated vehicle neither sees itself nor casts reflections.
-        let pipeline = PipelineConfig {
-            own_vehicle_margin: 0.0,
-            reflection_margin: 0.0,
-            ..PipelineConfig::default()
-        };
+        let mut pipeline = PipelineConfig::default();
+        (pipeline.own_vehicle_margin, pipeline.reflection_margin) = (0.0, 0.0);
         Self { radar: false, warm_up_duration: 1.0, lidar: LidarConfig::default(), pipeline }
     }
 }

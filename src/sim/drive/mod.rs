@@ -160,14 +160,12 @@ impl<'a> Drive<'a> {
             self.scan.push(point);
         }
         let radar = if self.radar { radar::detect(&pose, &bodies) } else { Vec::new() };
-        let context = Context {
-            speed: Some(self.vehicle.speed),
-            curvature: Some(self.vehicle.curvature),
-            reference: self.scene.reference.as_ref(),
-            road: self.roads.as_ref().map(|(allowed, _)| allowed),
-            obstacles: &radar,
-            ..Context::default()
-        };
+        let mut context = Context::default();
+        (context.speed, context.curvature) =
+            (Some(self.vehicle.speed), Some(self.vehicle.curvature));
+        context.reference = self.scene.reference.as_ref();
+        context.road = self.roads.as_ref().map(|(allowed, _)| allowed);
+        context.obstacles = &radar;
         self.pipeline.step_with(&self.scan, context)
     }
 

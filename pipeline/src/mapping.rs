@@ -25,6 +25,7 @@ pub(super) struct Mapping {
     pub(super) seen_at: Option<f64>,
     cloud: CloudConfig,
     laser: LaserConfig,
+    scanners: Vec<crate::Scanner>,
     kinds: Vec<PointKind>,
 }
 
@@ -44,6 +45,7 @@ impl Mapping {
             seen_at: None,
             cloud: config.cloud.clone(),
             laser: config.laser.clone(),
+            scanners: config.scanners.clone(),
             kinds: Vec::new(),
         })
     }
@@ -64,7 +66,12 @@ impl Mapping {
         let world_from_sensor = &place.world_from_sensor;
         if is_planar {
             let mut laser = self.laser.clone();
-            laser.no_echo_range = laser.no_echo_range.min(scan.max_range.max(0.0).into());
+            let described =
+                self.scanners.get(scan.scanner).map_or(0.0, |at| at.no_echo_range(scan));
+            laser.no_echo_range = laser
+                .no_echo_range
+                .min(scan.max_range.max(0.0).into())
+                .max(described.min(laser.max_range));
             self.observation.add_planar_points(
                 points,
                 scan.no_echo(),

@@ -9,7 +9,7 @@ use clearway_tracking::TrackerConfig;
 use nalgebra::{Isometry3, Translation3, UnitQuaternion};
 use serde::{Deserialize, Serialize};
 
-use super::CautionConfig;
+use crate::{CautionConfig, Drive, Scanner};
 
 /// Settings of a [`Pipeline`](super::Pipeline). The defaults suit a car in town.
 ///
@@ -39,6 +39,13 @@ pub struct PipelineConfig {
     pub center_offset: f64,
     /// Where the first scanner sits, overruling its scans. With neither, it is level at the centre.
     pub mounting: Option<Mounting>,
+    /// The guard keeps this distance from everything, m. It must cover the errors of the returns and
+    /// of the vehicle's motion. Default 0.15.
+    pub guard_margin: f64,
+    /// Where each scanner sits, overruling its scans. Default none.
+    pub scanners: Vec<Scanner>,
+    /// How the vehicle turns and reverses, and how late.
+    pub drive_train: DriveTrain,
     /// Estimating poses.
     pub odometry: OdometryConfig,
     /// Ground removal and clustering.
@@ -72,6 +79,9 @@ impl Default for PipelineConfig {
             max_object_length: 20.0,
             center_offset: 0.0,
             mounting: None,
+            guard_margin: 0.15,
+            scanners: Vec::new(),
+            drive_train: DriveTrain::default(),
             odometry: OdometryConfig::default(),
             detector: DetectorConfig::default(),
             cloud: CloudConfig::default(),
@@ -93,6 +103,7 @@ impl PipelineConfig {
         let mut config = Self { grid_size: 20.0, resolution: 0.05, planner, ..Self::default() };
         (config.own_vehicle_margin, config.reflection_margin) = (0.0, 0.0);
         config.max_object_length = 1.5;
+        config.guard_margin = 0.03;
         config.detector.clearance = 1.5;
         // Wide enough to join a walker's two legs.
         config.detector.cluster.tolerance = 0.35;
@@ -106,6 +117,37 @@ impl PipelineConfig {
         config.risk.resolution = 0.05;
         config.risk.size = [12.0; 2];
         config
+    }
+}
+
+/// What the vehicle can do beyond the limits in [`PipelineConfig::planner`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct DriveTrain {
+    /// Whether it goes by a command's yaw rate or by its curvature. Default Ackermann.
+    pub drive: Drive,
+    /// In m/s. Default 0: it never reverses.
+    pub max_reverse_speed: f64,
+    /// Differential only, rad/s. Default 2.
+    pub max_yaw_rate: f64,
+    /// Differential only, rad/s². Default 3.
+    pub max_yaw_acceleration: f64,
+    /// From a scan until its command acts, s. Plans start from where the vehicle will be by then.
+    /// Default 0, which says that it is not known: the guard then allows for the planner's
+    /// `brake_delay`.
+    pub delay: f64,
+}
+
+impl Default for DriveTrain {
+    fn default() -> Self {
+        Self {
+            drive: Drive::Ackermann,
+            max_reverse_speed: 0.0,
+            max_yaw_rate: 2.0,
+            max_yaw_acceleration: 3.0,
+            delay: 0.0,
+        }
     }
 }
 

@@ -31,12 +31,13 @@ impl Assessing {
         let [length, width] = self.vehicle_size;
         let footprint = Footprint::new(place.world_from_vehicle, length, width);
         let mut ego = Ego::new(footprint, place.velocity.x);
-        ego.yaw_rate = place.velocity.x * place.curvature;
+        ego.yaw_rate = place.yaw_rate;
         Ok(self.assessor.assess(&ego, &self.objects)?.probability)
     }
 }
 
-pub(super) fn object(track: &Track) -> Object {
+/// A track as something to predict.
+pub fn object(track: &Track) -> Object {
     let class = match track.class {
         Class::Car => riskmap::Class::Car,
         Class::Truck => riskmap::Class::Truck,

@@ -99,7 +99,13 @@ impl Planning {
         let command = match brake {
             Some(BrakeReason::StaleGrid) => stop(Brake::StaleInput),
             _ if place.source == PoseSource::Lost => stop(Brake::PoseLost),
-            _ => Command { curvature, speed, acceleration, brake: brake.map(Brake::Planner) },
+            _ => Command {
+                curvature,
+                yaw_rate: speed * curvature,
+                speed,
+                acceleration,
+                brake: brake.map(Brake::Planner),
+            },
         };
         Ok((command, cautious_speed))
     }

@@ -18,6 +18,9 @@ pub struct Context<'a> {
     pub speed: Option<f64>,
     /// The curvature being steered, 1/m, positive to the left. `None`: from the change of pose.
     pub curvature: Option<f64>,
+    /// The yaw rate from the wheels or a gyro, rad/s, within ±100. `None`: from the curvature if
+    /// that is given, and otherwise from the change of pose.
+    pub yaw_rate: Option<f64>,
     /// The speed to hold when nothing is in the way, m/s. `None`: the planner's cruise speed.
     pub target_speed: Option<f64>,
     /// The line to follow. `None` prefers straight ahead.
@@ -32,10 +35,12 @@ pub struct Context<'a> {
 
 impl Context<'_> {
     pub(super) fn validate(&self) -> Result<(), Error> {
-        let [speed, curvature, target] =
-            [self.speed, self.curvature, self.target_speed].map(Option::unwrap_or_default);
+        let [speed, curvature, yaw_rate, target] =
+            [self.speed, self.curvature, self.yaw_rate, self.target_speed]
+                .map(Option::unwrap_or_default);
         require(speed.abs() <= 200.0, "speed", speed, "from -200 to 200")?;
         require(curvature.is_finite(), "curvature", curvature, "finite")?;
+        require(yaw_rate.abs() <= 100.0, "yaw_rate", yaw_rate, "from -100 to 100")?;
         require((0.0..=200.0).contains(&target), "target_speed", target, "from 0 to 200")
     }
 }
@@ -45,6 +50,7 @@ impl fmt::Debug for Context<'_> {
         f.debug_struct("Context")
             .field("speed", &self.speed)
             .field("curvature", &self.curvature)
+            .field("yaw_rate", &self.yaw_rate)
             .field("target_speed", &self.target_speed)
             .field("obstacles", &self.obstacles)
             .finish_non_exhaustive()

@@ -1,32 +1,22 @@
 //! The whole chain, one [`step`](Pipeline::step) for each scan.
 //!
-//! ```
-//! use clearway::sensors::{Scan, Source};
-//! use clearway::{Pipeline, PipelineConfig, sim::Street};
-//!
-//! let mut source = Street::new(0);
-//! let mut pipeline = Pipeline::new(PipelineConfig::default())?;
-//! let mut scan = Scan::new();
-//! for _ in 0..10 {
-//!     source.read(&mut scan)?;
-//!     println!("{}", pipeline.step(&scan)?.command);
-//! }
-//! let car_ahead = pipeline.tracks().find(|track| track.moving && track.velocity.x > 0.0).unwrap();
-//! assert!((car_ahead.velocity.x - 9.5).abs() < 0.5);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+//! Use it through the `clearway` crate, which adds sources, a simulator and a report; or alone, if
+//! you have a driver of your own.
 
 mod assessing;
 mod caution;
 mod config;
 mod context;
-mod draw;
+mod derive;
+mod description;
+mod error;
 mod locating;
 mod mapping;
 mod objects;
 mod people;
 mod planning;
 mod returns;
+mod show;
 mod step;
 mod threads;
 
@@ -41,12 +31,17 @@ use clearway_tentacles::Plan;
 use clearway_tracking::Track;
 use nalgebra::Point3;
 
+pub use assessing::object;
 pub use caution::CautionConfig;
-pub use config::{Mounting, PipelineConfig};
+pub use clearway_sensors as sensors;
+pub use config::{DriveTrain, Mounting, PipelineConfig};
 pub use context::{Classifier, Context};
+pub use description::{Description, Drive, Scanner, Vehicle};
+pub use error::Error;
+pub use nalgebra;
+pub use show::Show;
 pub use step::{Brake, Command, PoseSource, Step, Timings};
 
-use crate::Error;
 use crate::error::require;
 use assessing::Assessing;
 use locating::Locating;
@@ -204,6 +199,11 @@ impl Pipeline {
         Command::stop(Brake::StaleInput, curvature, self.config.planner.speed.max_deceleration)
     }
 
+    /// The last step; `None` before the first.
+    pub fn last_step(&self) -> Option<&Step> {
+        self.last.as_ref()
+    }
+
     /// The settings in use.
     pub fn config(&self) -> &PipelineConfig {
         &self.config
@@ -276,3 +276,7 @@ fn timed<T>(duration: &mut std::time::Duration, work: impl FnOnce() -> T) -> T {
     *duration += start.elapsed();
     result
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -54,8 +54,10 @@ pub enum PoseSource {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Command {
-    /// The curvature to steer, 1/m, positive to the left. Times the speed, it is the yaw rate.
+    /// The curvature to steer, 1/m, positive to the left.
     pub curvature: f64,
+    /// The yaw rate to make for, rad/s, anticlockwise: for a vehicle that turns by its wheels' speeds.
+    pub yaw_rate: f64,
     /// The speed to make for, m/s; 0 when braking.
     pub speed: f64,
     /// The acceleration that leads there, m/s²; negative slows down.
@@ -66,7 +68,13 @@ pub struct Command {
 
 impl Command {
     pub(super) fn stop(reason: Brake, curvature: f64, deceleration: f64) -> Self {
-        Self { curvature, speed: 0.0, acceleration: -deceleration, brake: Some(reason) }
+        Self {
+            curvature,
+            yaw_rate: 0.0,
+            speed: 0.0,
+            acceleration: -deceleration,
+            brake: Some(reason),
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use clearway_perception::{Fit, Motion, Odometry};
 use clearway_sensors::Scan;
 use nalgebra::{Isometry2, Isometry3, Point3, Translation3, Vector2, Vector3};
 
-use super::{Context, PipelineConfig, PoseSource};
+use super::{Context, PipelineConfig, PoseSource, Scanner};
 use crate::Error;
 use crate::error::require;
 
@@ -27,6 +27,7 @@ pub(super) struct Place {
     /// In the vehicle's own frame.
     pub(super) velocity: Vector2<f64>,
     pub(super) curvature: f64,
+    pub(super) yaw_rate: f64,
 }
 
 /// A past pose of the vehicle, and its motion up to then.
@@ -50,6 +51,8 @@ pub(super) struct Locating {
     odometry_scanner: Option<usize>,
     use_poses: bool,
     mounting: Option<Isometry3<f64>>,
+    /// The described scanners' mountings.
+    scanners: Vec<Isometry3<f64>>,
     center_from_base: Translation3<f64>,
     /// Below about this speed a yaw rate says little about the steering.
     crawl_speed: f64,
@@ -64,7 +67,9 @@ impl Locating {
         let offset = config.center_offset;
         mounting.as_ref().map_or(Ok(()), |mounting| check("mounting", mounting))?;
         require(offset.abs() <= 100.0, "center_offset", offset, "from -100 to 100")?;
+        config.scanners.iter().try_for_each(Scanner::validate)?;
         Ok(Self {
+            scanners: config.scanners.iter().map(Scanner::vehicle_from_sensor).collect(),
             odometry: Odometry::new(config.odometry.clone())?,
             odometry_scanner: None,
             use_poses: config.use_poses,
@@ -84,6 +89,7 @@ impl Locating {
     /// Refuses a scan that cannot be placed. Gives its `vehicle_from_sensor`, if that is known.
     pub(super) fn mounting_of(&self, scan: &Scan) -> Result<Option<Isometry3<f64>>, Error> {
         let stated = scan.vehicle_from_sensor.map(|mounting| self.center_from_base * mounting);
+        let stated = self.scanners.get(scan.scanner).copied().or(stated);
         let mounting = match scan.scanner {
             0 => Some(self.mounting.or(stated).unwrap_or_default()),
             _ => stated,
@@ -126,7 +132,9 @@ impl Locating {
 
         let vehicle_from_sensor = world_from_vehicle.inv_mul(&world_from_sensor);
         let speed = context.speed.unwrap_or(motion.velocity.x);
-        let turning = motion.angular_velocity.z * speed;
+        let steered = context.curvature.map(|curvature| curvature * speed);
+        let yaw_rate = context.yaw_rate.or(steered).unwrap_or(motion.angular_velocity.z);
+        let turning = yaw_rate * speed;
         let place = Place {
             time,
             source,
@@ -135,6 +143,7 @@ impl Locating {
             world_from_sensor,
             sensor_motion: carried(&motion, &vehicle_from_sensor),
             velocity: Vector2::new(speed, motion.velocity.y),
+            yaw_rate,
             curvature: (context.curvature)
                 .unwrap_or(turning / (speed * speed).max(self.crawl_speed.powi(2))),
         };

@@ -6,33 +6,32 @@ use clearway_riskmap::{self as riskmap, Ego, Footprint, ObjectRisk, RiskAssessor
 use clearway_tentacles::Tentacle;
 use clearway_tracking::Track;
 
-use super::assessing::object;
-use super::objects::world_from_track;
-use super::{Command, Pipeline, Step};
-use crate::report::{Drawing, Layer, Report, Shape, Style};
+use nalgebra::Isometry2;
+
+use super::{Drawing, Layer, Report, Shape, Style};
+use crate::pipeline::{Command, Pipeline, Show, Step, object};
 
 /// Enough to draw any tentacle as a smooth line.
 const POINTS_PER_TENTACLE: usize = 16;
 
-impl Pipeline {
-    /// Draws the last step: points, both grids, tracks, prediction, risk, tentacles and the
-    /// vehicle. Before the first step it draws nothing.
-    pub fn draw(&self, frame: &mut Drawing) {
-        let Some(step) = &self.last else { return };
-        self.draw_grids(step, frame);
-        let labels = self.segmentation().labels();
-        let blocking = self.points().iter().zip(labels).filter(|(_, label)| Label::blocks(**label));
+impl Show<Pipeline> for Drawing {
+    fn show(&mut self, pipeline: &Pipeline) {
+        let (Some(step), frame) = (pipeline.last_step(), self) else { return };
+        draw_grids(pipeline, step, frame);
+        let labels = pipeline.segmentation().labels();
+        let blocking =
+            pipeline.points().iter().zip(labels).filter(|(_, label)| Label::blocks(**label));
         frame.points(blocking.map(|(point, _)| step.world_from_sensor * point.cast::<f64>()));
-        for (track, risk) in self.tracks().zip(&self.assessor().risk().objects) {
+        for (track, risk) in pipeline.tracks().zip(&pipeline.assessor().risk().objects) {
             frame.shape(Layer::Tracks, track_shape(track, risk));
         }
-        if let Some(plan) = self.plan() {
+        if let Some(plan) = pipeline.plan() {
             for (index, tentacle) in plan.tentacles.iter().enumerate() {
                 frame
                     .shape(Layer::Tentacles, tentacle_shape(tentacle, index, index == plan.chosen));
             }
         }
-        let vehicle = &self.config.planner.vehicle;
+        let vehicle = &pipeline.config().planner.vehicle;
         let body = Shape::rectangle(&step.world_from_vehicle, vehicle.length, vehicle.width)
             .named("vehicle", "")
             .number("x, m", step.world_from_vehicle.translation.x)
@@ -43,65 +42,61 @@ impl Pipeline {
         frame.shape(Layer::Vehicle, body);
         step.command.draw(frame);
     }
-
-    fn draw_grids(&self, step: &Step, frame: &mut Drawing) {
-        let occupancy = self.occupancy().probabilities();
-        let prior = self.config.occupancy.prior as f32;
-        frame.grid(Layer::Occupancy, occupancy.geometry(), |cell| {
-            occupancy.get(cell).copied().filter(|&probability| probability != prior)
-        });
-        let masses = self.evidence().masses();
-        frame.evidence(masses.geometry(), |cell| {
-            masses
-                .get(cell)
-                .map_or_else(Default::default, |m| (m.free(), m.occupied(), m.conflict()))
-        });
-        if let Ok(predicted) = self.predicted_movers(step) {
-            frame
-                .grid(Layer::Prediction, predicted.geometry(), |cell| predicted.get(cell).copied());
-        }
-        let risk = self.assessor().risk_map();
-        frame.grid(Layer::Risk, risk.geometry(), |cell| risk.get(cell).copied());
-    }
-
-    /// Where the moving tracks may go, over the whole grid. Still ones would only hide the map.
-    fn predicted_movers(&self, step: &Step) -> Result<Grid<f32>, riskmap::Error> {
-        let mut config = self.config.risk.clone();
-        (config.size, config.resolution) = ([self.config.grid_size; 2], self.config.resolution);
-        let vehicle = &self.config.planner.vehicle;
-        let footprint = Footprint::new(step.world_from_vehicle, vehicle.length, vehicle.width);
-        let movers: Vec<_> = self.tracks().filter(|track| track.moving).map(object).collect();
-        let mut assessor = RiskAssessor::new(config)?;
-        assessor.assess(&Ego::new(footprint, step.velocity.x), &movers)?;
-        Ok(assessor.temporal_occupancy_map())
-    }
 }
 
-impl Step {
-    /// Adds this step to the report's plots of risk, speed and stage time.
-    pub fn plot(&self, report: &mut Report) {
-        report.plot("Risk", "of a collision", self.time, self.risk);
-        report.plot("Speed, m/s", "actual", self.time, self.velocity.x);
-        report.plot("Speed, m/s", "command", self.time, self.command.speed);
-        for (stage, duration) in self.timings.stages() {
-            report.plot("Time, ms", stage, self.time, duration.as_secs_f64() * 1e3);
+fn draw_grids(pipeline: &Pipeline, step: &Step, frame: &mut Drawing) {
+    let occupancy = pipeline.occupancy().probabilities();
+    let prior = pipeline.config().occupancy.prior as f32;
+    frame.grid(Layer::Occupancy, occupancy.geometry(), |cell| {
+        occupancy.get(cell).copied().filter(|&probability| probability != prior)
+    });
+    let masses = pipeline.evidence().masses();
+    frame.evidence(masses.geometry(), |cell| {
+        masses.get(cell).map_or_else(Default::default, |m| (m.free(), m.occupied(), m.conflict()))
+    });
+    if let Ok(predicted) = predicted_movers(pipeline, step) {
+        frame.grid(Layer::Prediction, predicted.geometry(), |cell| predicted.get(cell).copied());
+    }
+    let risk = pipeline.assessor().risk_map();
+    frame.grid(Layer::Risk, risk.geometry(), |cell| risk.get(cell).copied());
+}
+
+/// Where the moving tracks may go, over the whole grid. Still ones would only hide the map.
+fn predicted_movers(pipeline: &Pipeline, step: &Step) -> Result<Grid<f32>, riskmap::Error> {
+    let mut config = pipeline.config().risk.clone();
+    (config.size, config.resolution) =
+        ([pipeline.config().grid_size; 2], pipeline.config().resolution);
+    let vehicle = &pipeline.config().planner.vehicle;
+    let footprint = Footprint::new(step.world_from_vehicle, vehicle.length, vehicle.width);
+    let movers: Vec<_> = pipeline.tracks().filter(|track| track.moving).map(object).collect();
+    let mut assessor = RiskAssessor::new(config)?;
+    assessor.assess(&Ego::new(footprint, step.velocity.x), &movers)?;
+    Ok(assessor.temporal_occupancy_map())
+}
+
+impl Show<Step> for Report {
+    fn show(&mut self, step: &Step) {
+        self.plot("Risk", "of a collision", step.time, step.risk);
+        self.plot("Speed, m/s", "actual", step.time, step.velocity.x);
+        self.plot("Speed, m/s", "command", step.time, step.command.speed);
+        for (stage, duration) in step.timings.stages() {
+            self.plot("Time, ms", stage, step.time, duration.as_secs_f64() * 1e3);
         }
     }
 }
 
-impl Command {
-    /// Shows this command at the top of the page.
-    pub fn draw(&self, frame: &mut Drawing) {
-        match self.brake {
-            Some(_) => frame.alarm(&self.to_string()),
-            None => frame.status(&self.to_string()),
+impl Show<Command> for Drawing {
+    fn show(&mut self, command: &Command) {
+        match command.brake {
+            Some(_) => self.alarm(&command.to_string()),
+            None => self.status(&command.to_string()),
         }
     }
 }
 
 fn track_shape(track: &Track, risk: &ObjectRisk) -> Shape {
     let class = format!("{:?}", track.class).to_lowercase();
-    Shape::rectangle(&world_from_track(track), track.length, track.width)
+    Shape::rectangle(&Isometry2::new(track.position.coords, track.yaw), track.length, track.width)
         .named(&class, track.id)
         .styled(if track.moving { Style::Highlight } else { Style::Normal })
         .moving(track.velocity.push(0.0))

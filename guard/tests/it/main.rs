@@ -1,0 +1,5 @@
+//! The guard against a vehicle that is simulated here, with no code of the crate.
+
+mod cases;
+mod properties;
+mod vehicle;
