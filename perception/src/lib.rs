@@ -21,7 +21,7 @@
 //! | label every point and box the obstacles | [`Detector`] |
 //! | feed a tracker | [`Obstacle::footprint`] with [`Obstacle::edges`], or [`Obstacle::reference`] |
 //! | feed an occupancy grid | [`Label::blocks`], [`Segmentation::heights`] |
-//! | get poses from the scans alone | [`Odometry`] |
+//! | get poses from the scans, alone or with wheels or an IMU | [`Odometry`], [`Guess`] |
 //! | fill a grid while the obstacles are still being found | [`Detector::remove_ground`] |
 //! | limit the range, or mask the own vehicle | [`Crop`] |
 //! | undo the smear of a moving sensor | [`Motion`] |
@@ -65,7 +65,7 @@ pub use detect::{
 pub use error::Error;
 pub use ground::{Ground, GroundConfig, GroundMethod, GroundSegmenter};
 pub use nalgebra;
-pub use odometry::{Fit, Odometry, OdometryConfig, Registration};
+pub use odometry::{Fit, Guess, Odometry, OdometryConfig, Registration};
 pub use shape::OrientedBox;
 
 #[cfg(doctest)]

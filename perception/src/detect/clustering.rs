@@ -71,7 +71,7 @@ impl<'a> Clustering<'a, '_> {
         measurer.orient(&columns.list, count, self.level);
         measurer.claim_points(scan, columns, band[1], result);
         let sensor_from_level = self.world_from_sensor.rotation.inverse().to_rotation_matrix();
-        let step = self.config.ground.step_limit(result.sensor_height);
+        let step = self.config.ground.step_limit(ground.floor_depth);
         let scene = Scene {
             columns: &columns.list,
             view,
@@ -87,8 +87,7 @@ impl<'a> Clustering<'a, '_> {
     }
 
     fn has_ground(&self) -> bool {
-        !self.is_planar
-            && self.ground.sensor_height().or(self.config.ground.sensor_height).is_some()
+        self.ground.floor_depth.is_some()
     }
 
     /// The heights that block. What lies below the ground and is not part of it is sunken.

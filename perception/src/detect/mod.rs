@@ -93,10 +93,22 @@ impl Detector {
         self.segmenter.set_simd(enabled);
     }
 
+    /// Says how the sensor of the next clouds is mounted, as [`GroundSegmenter::set_mounting`] does.
+    ///
+    /// # Errors
+    /// [`Error::InvalidPose`].
+    pub fn set_mounting(
+        &mut self,
+        ground_from_sensor: Option<&Isometry3<f64>>,
+    ) -> Result<(), Error> {
+        self.segmenter.set_mounting(ground_from_sensor)
+    }
+
     /// Segments `points`, which are in the sensor frame, in any order.
     ///
     /// The pose tells which way is up and places the obstacles; with the identity they come in
-    /// the sensor frame. A cloud whose z are all zero is a 2D scan, in which every return blocks.
+    /// the sensor frame. A cloud whose z are all zero is a 2D scan, in which every return blocks
+    /// but those that the [mounting](Self::set_mounting) puts on the floor.
     /// An empty cloud, or one with no usable point, has no obstacles.
     ///
     /// # Errors

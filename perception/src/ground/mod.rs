@@ -1,6 +1,7 @@
 //! Telling the ground from what stands on it.
 
 mod config;
+mod floor;
 mod hills;
 mod patches;
 mod plane;
@@ -9,13 +10,14 @@ mod standing;
 mod surface;
 
 pub use config::{GroundConfig, GroundMethod};
+pub(crate) use floor::Floor;
 
 use crate::{
     Crop, Error, buffer,
     cloud::{CropTest, is_planar, require_supported_size},
     error::require_rigid,
     parallel,
-    polar::{self, CELLS_PER_PATCH, PolarScan, patch_of},
+    polar::{self, CELLS_PER_PATCH, NO_CELL, PolarScan, patch_of},
     simd,
 };
 use alloc::vec::Vec;
@@ -39,6 +41,8 @@ pub struct Ground {
     is_ground: Vec<bool>,
     heights: Vec<f32>,
     sensor_height: Option<f64>,
+    /// The sensor's height above what `heights` count from, whether that was seen or given.
+    pub(crate) floor_depth: Option<f64>,
 }
 
 impl Ground {
@@ -50,8 +54,9 @@ impl Ground {
     /// For each input point, its height above the ground beneath it, m.
     ///
     /// Zero for points that the crop drops and for a 2D scan. If no ground is found, heights are
-    /// measured from [`GroundConfig::sensor_height`] below the sensor or, without it, from the
-    /// sensor's own level, so that nothing is wrongly taken to be overhead.
+    /// measured from where [`GroundConfig::sensor_height`] or the
+    /// [mounting](GroundSegmenter::set_mounting) puts it or, with neither, from the sensor's own
+    /// level, so that nothing is wrongly taken to be overhead.
     pub fn heights(&self) -> &[f32] {
         &self.heights
     }
@@ -94,6 +99,7 @@ pub struct GroundSegmenter {
     config: GroundConfig,
     crop: CropTest,
     level: Option<Level>,
+    floor: Option<Floor>,
     scan: PolarScan,
     patches: Patches,
     surface: Surface,
@@ -115,6 +121,7 @@ impl GroundSegmenter {
             config,
             crop,
             level: simd::level(true),
+            floor: None,
             scan: PolarScan::default(),
             patches: Patches::new(patch_count),
             surface: Surface::new(patch_count),
@@ -129,10 +136,29 @@ impl GroundSegmenter {
         self.level = simd::level(enabled);
     }
 
+    /// Says how the sensor of the next clouds is mounted, in a frame whose x-y plane is the floor.
+    /// `None`, as at first, leaves the floor to be found; so does a height under 5 cm.
+    ///
+    /// In a 3D cloud, nothing well above that floor is then taken for the ground. If no ground is
+    /// in view, as for a dome in a small room, it is put there, unless points lie below it. A frame
+    /// above the floor, such as a `base_link` on the axle, does no harm where ground is seen.
+    /// In a 2D scan, the returns that land on that floor are ground.
+    ///
+    /// # Errors
+    /// [`Error::InvalidPose`].
+    pub fn set_mounting(
+        &mut self,
+        ground_from_sensor: Option<&Isometry3<f64>>,
+    ) -> Result<(), Error> {
+        self.floor = Floor::under(ground_from_sensor)?;
+        Ok(())
+    }
+
     /// Segments `points`, which are in the sensor frame.
     ///
     /// The pose tells which way is up; the identity will do for a sensor mounted within
-    /// [`GroundConfig::max_slope`] of level. A 2D scan, whose z are all zero, has no ground.
+    /// [`GroundConfig::max_slope`] of level. A 2D scan, whose z are all zero, has no ground
+    /// unless its [mounting](Self::set_mounting) tilts it at the floor.
     ///
     /// # Errors
     /// [`Error::InvalidPose`] or [`Error::TooManyPoints`].
@@ -149,15 +175,21 @@ impl GroundSegmenter {
         buffer::resize(&mut self.ground.heights, points.len(), 0.0);
 
         if is_planar(points) {
-            self.ground.sensor_height = None;
+            (self.ground.sensor_height, self.ground.floor_depth) = (None, None);
             self.ground.heights.fill(0.0);
-            self.ground.is_ground.fill(false);
+            let (floor, max_step) = (self.floor, self.config.max_step as f32);
+            let returns = points.iter().zip(&self.scan.cells);
+            for (is_ground, (point, &cell)) in self.ground.is_ground.iter_mut().zip(returns) {
+                *is_ground =
+                    cell != NO_CELL && floor.is_some_and(|floor| floor.holds(point, max_step));
+            }
             return Ok(&self.ground);
         }
         self.ground.sensor_height = self.fit_planes();
-        let max_step = self.config.step_limit(self.ground.sensor_height);
+        self.ground.floor_depth = self.ground.sensor_height.or_else(|| self.assume_floor());
+        let max_step = self.config.step_limit(self.ground.floor_depth);
         self.measure_heights(max_step);
-        if self.ground.sensor_height.or(self.config.sensor_height).is_some() {
+        if self.ground.floor_depth.is_some() {
             self.classify(max_step);
         } else {
             self.ground.is_ground.fill(false);
@@ -179,10 +211,7 @@ impl GroundSegmenter {
         self.patches.collect(&self.scan);
         let patches = &self.patches.occupied;
         let near = ransac::near(patches);
-        let Some(base) = ransac::find_plane(near, &self.config) else {
-            self.planes.fill(Plane::level(-self.config.sensor_height.unwrap_or(0.0) as f32));
-            return None;
-        };
+        let base = ransac::find_plane(near, &self.config, self.floor)?;
         match self.config.method {
             GroundMethod::Ransac => self.planes.fill(base),
             GroundMethod::Regions => {
@@ -190,6 +219,16 @@ impl GroundSegmenter {
             }
         }
         Some(f64::from(-base.offset / ComplexField::sqrt(1.0 + base.steepness())))
+    }
+
+    /// Where no ground is seen, puts it at the height given. Returns that height, if there is one.
+    fn assume_floor(&mut self) -> Option<f64> {
+        let mounted = self.floor.map(|floor| floor.height);
+        let mounted =
+            mounted.filter(|&height| ransac::is_beneath_all(&self.patches.occupied, height));
+        let height = self.config.sensor_height.or(mounted.map(f64::from));
+        self.planes.fill(Plane::level(-height.unwrap_or(0.0) as f32));
+        height
     }
 
     /// Also marks the cells in which something stands.

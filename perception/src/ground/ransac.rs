@@ -2,6 +2,7 @@
 
 use super::{
     GroundConfig,
+    floor::{Floor, MIN_SENSOR_HEIGHT},
     patches::Patch,
     plane::{Moments, Plane},
 };
@@ -18,15 +19,26 @@ const NEAR_PATCHES: usize = 1000;
 const MIN_SUPPORT: f64 = 16.0;
 /// One beam on a wall fits any plane through that line, so the support must have some breadth, m.
 const MIN_SPREAD: f64 = 0.25;
-/// Ground lies at least this far below the sensor, unless the sensor's height is given, m.
-const MIN_SENSOR_HEIGHT: f32 = 0.05;
+/// Reflections put up to this share of the patches below the ground.
+const MAX_SHARE_BELOW: f32 = 0.02;
 /// How far the ground may be from where a given sensor height puts it, m.
 const SENSOR_HEIGHT_TOLERANCE: f32 = 0.3;
 pub(super) const INLIER_DISTANCE: f32 = 0.08;
 
+/// Whether a patch may carry the plane under the vehicle. A dome sees far more of the ceiling.
+fn is_candidate(patch: &Patch) -> bool {
+    patch.bare && patch.lowest[2] < INLIER_DISTANCE
+}
+
+/// Whether a level floor `height` below the sensor has next to nothing under it.
+pub(super) fn is_beneath_all(patches: &[Patch], height: f32) -> bool {
+    let below = patches.iter().filter(|patch| patch.lowest[2] < -height - 2.0 * INLIER_DISTANCE);
+    below.count() as f32 <= MAX_SHARE_BELOW * patches.len() as f32
+}
+
 /// The patches nearest to the sensor.
 pub(super) fn near(patches: &[Patch]) -> &[Patch] {
-    let mut bare = patches.iter().enumerate().filter(|(_, patch)| patch.bare);
+    let mut bare = patches.iter().enumerate().filter(|(_, patch)| is_candidate(patch));
     let enough = bare.nth(NEAR_PATCHES).map_or(patches.len(), |(index, _)| index);
     let is_near =
         |&Patch { lowest: [x, y, _], .. }: &Patch| x * x + y * y < NEAR_RANGE * NEAR_RANGE;
@@ -34,18 +46,25 @@ pub(super) fn near(patches: &[Patch]) -> &[Patch] {
 }
 
 /// RANSAC, in which bare patches on a plane count for it and any patch below counts against it.
-pub(super) fn find_plane(patches: &[Patch], config: &GroundConfig) -> Option<Plane> {
+pub(super) fn find_plane(
+    patches: &[Patch],
+    config: &GroundConfig,
+    floor: Option<Floor>,
+) -> Option<Plane> {
     let (mut bare, mut all) = (Sample::new(), Sample::new());
-    bare.fill(patches.iter().filter(|patch| patch.bare));
+    bare.fill(patches.iter().filter(|patch| is_candidate(patch)));
     all.fill(patches.iter());
     if bare.len < 3 {
         return None;
     }
     let max_gradient = ComplexField::tan(config.max_slope) as f32;
+    let least_height = floor
+        .map_or(0.0, |Floor { height, .. }| height - SENSOR_HEIGHT_TOLERANCE.min(height / 2.0));
+    let least_height = least_height.max(MIN_SENSOR_HEIGHT);
     let is_plausible = |plane: &Plane| {
         let height = -plane.offset;
         plane.steepness() <= max_gradient * max_gradient
-            && config.sensor_height.map_or(height >= MIN_SENSOR_HEIGHT, |given| {
+            && config.sensor_height.map_or(height >= least_height, |given| {
                 (height - given as f32).abs() <= SENSOR_HEIGHT_TOLERANCE
             })
     };

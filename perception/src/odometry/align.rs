@@ -32,6 +32,8 @@ pub(super) struct Pair {
     /// From the sensor to the point, along the map's axes.
     pub(super) arm: Vector3<f64>,
     pub(super) normal: Vector3<f64>,
+    /// From the surface along the normal, m.
+    pub(super) distance: f64,
     /// 1 on the surface, falling to 0 away from it.
     pub(super) closeness: f64,
 }
@@ -130,7 +132,12 @@ impl Aligner {
             }
             // Geman and McClure's weight, so that what has moved does not drag the pose along.
             let share = reach_squared / (reach_squared + contact.distance * contact.distance);
-            let pair = Pair { arm, normal: contact.normal, closeness: share * share };
+            let pair = Pair {
+                arm,
+                normal: contact.normal,
+                distance: contact.distance,
+                closeness: share * share,
+            };
             let weight = pair.closeness * noise / (noise + contact.roughness);
             let jacobian = pair.jacobian();
             let weighted = jacobian * weight;

@@ -3,26 +3,32 @@
 mod align;
 mod config;
 mod constraint;
+mod guess;
 mod map;
+mod path;
 mod registration;
 mod scale;
 mod search;
 mod surfel;
 mod sweep;
+mod uncertainty;
 
 pub use config::OdometryConfig;
+pub use guess::Guess;
 pub use registration::{Fit, Registration};
 
 use crate::{
     Motion,
     cloud::{CropTest, is_planar, require_supported_size, require_time_offsets},
     error::{Error, require, require_rigid},
+    ground::Floor,
 };
 use align::Aligner;
 use alloc::vec::Vec;
 use constraint::keep_constrained;
 use map::Map;
 use nalgebra::{Isometry3, Point3, Vector3, Vector6};
+use path::Path;
 use sweep::Sweep;
 
 /// A scan that thins to fewer points than this says nothing.
@@ -31,10 +37,8 @@ const MIN_POINTS: usize = 10;
 const MIN_OVERLAP: f64 = 0.1;
 /// So is one in which less than this share of the points next to upright surfaces lie on them.
 const MIN_AGREEMENT: f64 = 0.35;
-/// Scans closer in time than this have no usable interval, s.
-const MIN_DT: f64 = 1e-4;
-/// A prediction covers at most this many times the last step, however long the pause.
-const MAX_STEPS_AHEAD: f64 = 10.0;
+/// A guess is followed for at most this long, s.
+const MAX_GUESS_TIME: f64 = 60.0;
 
 /// A scan joins the map if the sensor has moved a voxel or turned this far since the last did, rad.
 const KEYFRAME_TURN: f64 = 0.05;
@@ -46,7 +50,7 @@ const CHANGED_SCENE: f64 = 0.7;
 /// Estimates a LiDAR's path by registering each scan to a map of the scans before it.
 ///
 /// The map holds a small plane for each voxel whose points are flat, at five voxel sizes. A scan
-/// starts where steady motion would put it, and is moved to minimise its points' distances from
+/// starts where a [`Guess`] or steady motion would put it, and is moved to minimise its points' distances from
 /// those planes, under a weight that ignores traffic. When it fits badly, and for the second scan,
 /// starts up to seven voxels (3.5 m outdoors) or 30° (60° in 2D) away are tried too, so the sensor may be moving already.
 ///
@@ -79,6 +83,7 @@ const CHANGED_SCENE: f64 = 0.7;
 pub struct Odometry {
     resolution: Option<f64>,
     crop: CropTest,
+    floor: Option<Floor>,
     world_from_map: Isometry3<f64>,
     path: Path,
     map: Map,
@@ -87,40 +92,6 @@ pub struct Odometry {
     first_sweep: Sweep,
     points: Vec<Vector3<f64>>,
     aligner: Aligner,
-}
-
-/// What is known of the path so far, in the map's frame.
-#[derive(Clone, Copy, Debug, Default)]
-struct Path {
-    /// The last scan's own time, and the middle of its sweep.
-    times: Option<(f64, f64)>,
-    /// The pose at that middle.
-    pose: Isometry3<f64>,
-    /// The step that led there, and how long it took.
-    step: Isometry3<f64>,
-    dt: f64,
-    keyframe: Isometry3<f64>,
-    /// What recent scans had in common with the map. `None` until a motion has been measured.
-    usual_overlap: Option<f64>,
-    was_lost: bool,
-}
-
-impl Path {
-    fn motion(&self) -> Motion {
-        if self.dt < MIN_DT { Motion::default() } else { Motion::of_step(&self.step, self.dt) }
-    }
-
-    fn predict(&self, dt: f64) -> Isometry3<f64> {
-        let steps =
-            if dt.min(self.dt) < MIN_DT { 1.0 } else { (dt / self.dt).min(MAX_STEPS_AHEAD) };
-        self.pose * Motion::of_step(&self.step, 1.0).after(steps)
-    }
-
-    /// The path continued to `pose`, `dt` later.
-    fn to(self, mut pose: Isometry3<f64>, dt: f64) -> Self {
-        pose.rotation.renormalize_fast();
-        Self { pose, step: self.pose.inv_mul(&pose), dt, ..self }
-    }
 }
 
 impl Odometry {
@@ -133,6 +104,7 @@ impl Odometry {
         Ok(Self {
             resolution: config.resolution,
             crop: CropTest::new(&config.crop)?,
+            floor: None,
             world_from_map: Isometry3::identity(),
             path: Path::default(),
             map: Map::default(),
@@ -154,6 +126,19 @@ impl Odometry {
         Ok(())
     }
 
+    /// Says how the sensor is mounted, in a frame whose x-y plane is the floor. Where a 2D scanner
+    /// is tilted at the floor, the line that it draws there moves along with it, and is left out.
+    ///
+    /// # Errors
+    /// [`Error::InvalidPose`].
+    pub fn set_mounting(
+        &mut self,
+        ground_from_sensor: Option<&Isometry3<f64>>,
+    ) -> Result<(), Error> {
+        self.floor = Floor::under(ground_from_sensor)?;
+        Ok(())
+    }
+
     /// Finds the pose of the next scan, whose `points` are in the sensor frame.
     ///
     /// With `time_offsets`, in seconds after `time`, the scan is corrected for its own motion.
@@ -170,7 +155,25 @@ impl Odometry {
         time_offsets: Option<&[f32]>,
         time: f64,
     ) -> Result<Registration, Error> {
+        self.register_with(points, time_offsets, time, Guess::default())
+    }
+
+    /// As [`register`](Self::register), starting from what wheels or an IMU measured.
+    ///
+    /// The surfaces in view overrule the guess. It stands for any motion that they do not fix, and
+    /// for all of it when the scan is lost.
+    ///
+    /// # Errors
+    /// As [`register`](Self::register), or if a rate of the guess is not finite or is over 10000.
+    pub fn register_with(
+        &mut self,
+        points: &[Point3<f32>],
+        time_offsets: Option<&[f32]>,
+        time: f64,
+        guess: Guess,
+    ) -> Result<Registration, Error> {
         self.check(points, time_offsets, time)?;
+        guess.validate()?;
         let is_planar = is_planar(points);
         let has_map = !self.map.is_empty() && self.map.is_planar == is_planar;
         let resolution = self.resolution.unwrap_or_else(|| {
@@ -184,14 +187,21 @@ impl Odometry {
         if has_map {
             self.map.rescale(resolution);
         }
-        self.sweep.load(points, time_offsets, &self.crop, resolution, is_planar);
+        let floor = self.floor.filter(|_| is_planar);
+        let keeps = |point: &Point3<f32>| {
+            self.crop.keeps(point) && !floor.is_some_and(|floor| floor.holds(point, f32::MAX))
+        };
+        self.sweep.load(points, time_offsets, keeps, resolution, is_planar);
         let middle = time + self.sweep.middle;
         let dt = self.path.times.map_or(0.0, |(_, previous)| middle - previous);
-        let predicted = self.path.predict(dt);
+        let guess = guess.completed(&self.path.motion(), is_planar);
+        let guessed =
+            guess.map(|motion| self.path.pose * motion.after(dt.clamp(0.0, MAX_GUESS_TIME)));
+        let predicted = guessed.unwrap_or_else(|| self.path.predict(dt));
 
         let is_usable = self.sweep.len() >= MIN_POINTS;
         let can_match = is_usable && has_map;
-        let measured = if can_match { self.measure(&predicted, dt) } else { None };
+        let measured = if can_match { self.measure(&predicted, guess, dt) } else { None };
         let fit = match measured {
             Some((_, None)) => Fit::Constrained,
             Some((_, Some(_))) => Fit::Unconstrained,
@@ -200,6 +210,7 @@ impl Odometry {
         };
         match measured {
             Some((pose, _)) => self.advance(pose, dt),
+            None if guess.is_some() => self.path = self.path.to(predicted, dt),
             None => self.path.pose = predicted,
         }
         // One bad scan is skipped, unless the map has never matched, as when it is a part of a turn.
@@ -213,6 +224,11 @@ impl Odometry {
 
         let motion = self.path.motion();
         let sensor_from_map = self.path.pose.rotation.inverse();
+        let [position_std, rotation_std] = match fit {
+            Fit::First => [0.0; 2],
+            Fit::Constrained => uncertainty::deviations(&self.aligner.pairs, is_planar),
+            Fit::Unconstrained | Fit::Lost => [f64::INFINITY; 2],
+        };
         Ok(Registration {
             world_from_sensor: self.world_from_map
                 * self.path.pose
@@ -224,6 +240,8 @@ impl Odometry {
                 Motion::new(part(0), part(3))
             }),
             overlap: if can_match { self.aligner.overlap() } else { 0.0 },
+            position_std,
+            rotation_std,
         })
     }
 
@@ -251,12 +269,13 @@ impl Odometry {
     fn measure(
         &mut self,
         predicted: &Isometry3<f64>,
+        guess: Option<Motion>,
         dt: f64,
     ) -> Option<(Isometry3<f64>, Option<Vector6<f64>>)> {
         let Self { path, map, sweep, points, aligner, .. } = self;
-        sweep.corrected(&path.motion(), points);
-        let mut pose =
-            search::best_pose(aligner, map, points, [&path.pose, predicted], path.usual_overlap);
+        sweep.corrected(&guess.unwrap_or_else(|| path.motion()), points);
+        let starts = [&path.pose, predicted, &path.predict(dt)];
+        let mut pose = search::best_pose(aligner, map, points, starts, path.usual_overlap);
         // The ground of any street matches the ground of any other.
         let walls_disagree = aligner.upright_agreement().is_some_and(|share| share < MIN_AGREEMENT);
         if aligner.overlap() < MIN_OVERLAP || walls_disagree {

@@ -10,10 +10,11 @@ pub enum Fit {
     /// The surfaces in view fix the whole pose.
     Constrained,
     /// Some motion would slide along every surface in view, as in a bare corridor or an open
-    /// field. That part of the pose assumes that the sensor went on as before.
+    /// field. That part of the pose is the [guess](super::Guess), or assumes that the sensor went
+    /// on as before.
     Unconstrained,
-    /// The scan is nearly empty, or matches nothing seen lately. The whole pose assumes that the
-    /// sensor went on as before.
+    /// The scan is nearly empty, or matches nothing seen lately. The whole pose is the guess, or
+    /// assumes that the sensor went on as before.
     Lost,
 }
 
@@ -32,4 +33,10 @@ pub struct Registration {
     pub unconstrained: Option<Motion>,
     /// The share of the scan that lies on flat surfaces seen before, from 0 to 1.
     pub overlap: f64,
+    /// The standard deviation of the position along its least certain direction, m. It is relative
+    /// to the last few scans, so it leaves out drift, and it takes the points' errors to be
+    /// independent. Zero for the first scan, and infinite unless the fit is [`Fit::Constrained`].
+    pub position_std: f64,
+    /// The same for the rotation, about its least certain axis, rad.
+    pub rotation_std: f64,
 }

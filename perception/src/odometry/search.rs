@@ -20,18 +20,28 @@ const CLEAR_WIN: f64 = 1.15;
 const SHIFT_STEP: f64 = 3.5;
 const YAW_STEP: f64 = 0.27;
 
-/// Aligns from `predicted`. If that fits much worse than `usual_overlap`, or there is no such
-/// figure yet, tries starts all round `previous` as well.
+/// Aligns from `predicted`, and from `steady` if a guess has put the two apart. If that fits much
+/// worse than `usual_overlap`, or there is no such figure yet, tries starts all round `previous`.
 pub(super) fn best_pose(
     aligner: &mut Aligner,
     map: &mut Map,
     points: &[Vector3<f64>],
-    [previous, predicted]: [&Isometry3<f64>; 2],
+    [previous, predicted, steady]: [&Isometry3<f64>; 3],
     usual_overlap: Option<f64>,
 ) -> Isometry3<f64> {
     let mut best = aligner.align(map, points, *predicted, &[NEAR, CLOSE]);
-    if usual_overlap.is_none_or(|usual| aligner.upright_overlap() < POOR_FIT * usual) {
-        let mut to_beat = CLEAR_WIN * aligner.upright_overlap();
+    let mut overlap = aligner.upright_overlap();
+    let apart = best.inv_mul(steady);
+    let is_apart = apart.translation.vector.norm() > NEAR.reach * map.resolution()
+        || apart.rotation.angle() > YAW_STEP / 4.0;
+    if steady != predicted && is_apart {
+        let pose = aligner.align(map, points, *steady, &[NEAR, CLOSE]);
+        if aligner.upright_overlap() > CLEAR_WIN * overlap {
+            (best, overlap) = (pose, aligner.upright_overlap());
+        }
+    }
+    if usual_overlap.is_none_or(|usual| overlap < POOR_FIT * usual) {
+        let mut to_beat = CLEAR_WIN * overlap;
         // Rooms are too cramped for the large voxels to say much.
         let stages: &[Stage] = if map.is_planar { &[NEAR, CLOSE] } else { &[FAR, NEAR, CLOSE] };
         for [x, y, turns] in starts(map.is_planar) {

@@ -1,10 +1,7 @@
 //! A scan made ready for registration: cropped, thinned and corrected for motion.
 
 use super::map::{LEVELS, Map};
-use crate::{
-    Motion,
-    cloud::{CropTest, VoxelMeans},
-};
+use crate::{Motion, cloud::VoxelMeans};
 use alloc::vec::Vec;
 use nalgebra::{Isometry3, Point3, Vector3};
 
@@ -35,7 +32,7 @@ impl Sweep {
         &mut self,
         points: &[Point3<f32>],
         time_offsets: Option<&[f32]>,
-        crop: &CropTest,
+        keeps: impl Fn(&Point3<f32>) -> bool,
         resolution: f64,
         is_planar: bool,
     ) {
@@ -43,7 +40,7 @@ impl Sweep {
         let samples = points
             .iter()
             .enumerate()
-            .filter(|&(index, point)| crop.keeps(point) && time(index).is_finite())
+            .filter(|&(index, point)| keeps(point) && time(index).is_finite())
             .map(|(index, point)| {
                 [point.x, point.y, if is_planar { 0.0 } else { point.z }, time(index)]
             });

@@ -4,6 +4,7 @@ mod bad_input;
 mod cloud;
 mod cluster;
 mod ground;
+mod mounted;
 mod obstacles;
 mod odometry;
 mod resources;
