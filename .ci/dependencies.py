@@ -10,6 +10,7 @@ from workspace import cargo, metadata
 ALLOWED_SIBLINGS = {
     "clearway-evidential": {"clearway-occgrid"},
     "clearway-riskmap": {"clearway-occgrid"},
+    "clearway-route": {"clearway-occgrid"},
     "clearway-tentacles": {"clearway-occgrid", "clearway-evidential"},
 }
 # These join the others, so they may depend on any.

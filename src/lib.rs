@@ -34,6 +34,7 @@
 //! | fuse evidence that may conflict | [`evidential`] |
 //! | filter a state, or track many objects | [`tracking`] |
 //! | predict objects and rate the risk of a path | [`riskmap`] |
+//! | find a way to a goal | [`route`] |
 //! | steer a ground vehicle | [`tentacles`] |
 //! | check the commands of any planner, or of a joystick | [`guard`] |
 //! | steer an aircraft | [`reachset`] |
@@ -74,6 +75,7 @@ pub use clearway_perception as perception;
 pub use clearway_pipeline as pipeline;
 pub use clearway_reachset as reachset;
 pub use clearway_riskmap as riskmap;
+pub use clearway_route as route;
 pub use clearway_sensors as sensors;
 pub use clearway_tentacles as tentacles;
 pub use clearway_tracking as tracking;

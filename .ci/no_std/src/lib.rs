@@ -18,7 +18,7 @@ mod with_allocator {
 
     use {
         clearway_occgrid as _, clearway_perception as _, clearway_reachset as _,
-        clearway_riskmap as _, clearway_sensors as _, clearway_tentacles as _,
+        clearway_riskmap as _, clearway_route as _, clearway_sensors as _, clearway_tentacles as _,
     };
 
     struct Exhausted;
