@@ -31,14 +31,23 @@ pub struct SourceConfig {
     pub poses: Option<PathBuf>,
     /// An Ouster sensor's metadata JSON. `None`: looked for beside the capture.
     pub metadata: Option<PathBuf>,
+    /// A Velodyne's, Hesai's or RoboSense's own angles: YAML for the first, CSV for the others.
+    /// `None`: those that the sensor or the recording gives, or else the model's.
+    pub calibration: Option<PathBuf>,
+    /// The UDP port that a live RoboSense sends its DIFOP packets to, or a Livox its IMU's readings.
+    /// `None`: 7788, or 56401.
+    pub info_port: Option<u16>,
+    /// The model of a YDLIDAR that does not state it, such as `TX8`.
+    pub model: Option<String>,
     /// `IP`, `IP:PORT` or `:PORT` of the sensor to read when packets come from several, with the
-    /// port that it sends to. `None`: the first one heard.
+    /// port that it sends to. `None`: the first one heard. A live Livox that is named here is
+    /// started, and a live Hesai is asked for its angles.
     pub sender: Option<String>,
     /// Speed of a serial line, in bits per second. `None`: the usual speed of the device.
     pub baud: Option<u32>,
     /// Asks an RPLIDAR for express scans, which have at least twice the samples.
     pub express: bool,
-    /// Seconds between scans that have no usable time. Default 0.1.
+    /// Seconds between scans that have no usable time, and that a Livox's scan takes. Default 0.1.
     pub scan_period: f64,
     /// Seconds that a read waits for a live scan before it times out. Default 0.5.
     pub timeout: f64,
@@ -54,6 +63,9 @@ impl Default for SourceConfig {
             odometry_topic: None,
             poses: None,
             metadata: None,
+            calibration: None,
+            info_port: None,
+            model: None,
             sender: None,
             baud: None,
             express: false,
@@ -88,6 +100,11 @@ impl SourceConfig {
                 "odometry_topic" => self.odometry_topic = Some(value.into()),
                 "poses" => self.poses = Some(value.into()),
                 "metadata" => self.metadata = Some(value.into()),
+                "calibration" => self.calibration = Some(value.into()),
+                "info_port" => {
+                    self.info_port = Some(value.parse().map_err(|_| expected("a port number"))?)
+                }
+                "model" => self.model = Some(value.into()),
                 "sender" => self.sender = Some(value.into()),
                 "baud" => self.baud = Some(value.parse().map_err(|_| expected("a whole number"))?),
                 "express" if value.is_empty() => self.express = true,
@@ -97,8 +114,8 @@ impl SourceConfig {
                 _ => {
                     return Err(Error::selection(format!(
                         "unknown setting `{key}`; there are topic, world_frame, vehicle_frame, \
-                         domain, odometry_topic, poses, metadata, sender, baud, express, \
-                         scan_period and timeout"
+                         domain, odometry_topic, poses, metadata, calibration, info_port, model, \
+                         sender, baud, express, scan_period and timeout"
                     )));
                 }
             }

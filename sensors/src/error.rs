@@ -168,6 +168,14 @@ impl Error {
         Self::FeatureDisabled { input: String::new(), format, feature }
     }
 
+    /// For a sensor that is recognised, but is not among the `known` models of its maker.
+    pub(crate) fn unreadable_device(found: &str, known: &str) -> Self {
+        Self::unsupported(format_args!(
+            "this is data of {found}, which cannot be read, unlike that of {known}; run its ROS \
+             driver, and read the PointCloud2 from a bag or from ros2://TOPIC"
+        ))
+    }
+
     pub(crate) fn no_scans(found: impl Display) -> Self {
         Self::NoScans { input: String::new(), found: one_line(found) }
     }

@@ -15,6 +15,8 @@ pub(crate) enum Format {
     Raw(Device),
     Cloud(CloudFormat),
     Carmen,
+    /// A recording of Livox Viewer.
+    Lvx,
     Bag(BagFormat),
 }
 
@@ -81,7 +83,8 @@ impl Format {
 }
 
 fn by_signature(head: &[u8]) -> Option<Format> {
-    let signatures: [(&[u8], Format); 4] = [
+    let signatures: [(&[u8], Format); 5] = [
+        (b"livox_tech\0", Format::Lvx),
         (b"LASF", Format::Cloud(CloudFormat::Las)),
         (b"\x89MCAP0\r\n", Format::Bag(BagFormat::Mcap)),
         (b"#ROSBAG V", Format::Bag(BagFormat::Rosbag1)),

@@ -36,6 +36,10 @@
 //! |---|---|---|
 //! | `velodyne` | pcap, pcapng, bare payloads | `velodyne://0.0.0.0:2368` |
 //! | `ouster` | pcap, pcapng, with the metadata JSON beside it | `ouster://0.0.0.0:7502?metadata=FILE.json` |
+//! | `hesai` | pcap, pcapng | `hesai://0.0.0.0:2368?sender=SENSOR_IP` |
+//! | `robosense` | pcap, pcapng | `robosense://0.0.0.0:6699` |
+//! | `livox` | pcap, pcapng, LVX2 | `livox://SENSOR_IP` |
+//! | `ydlidar` | serial bytes | `ydlidar:///dev/ttyUSB0` |
 //! | `ld06` | serial bytes | `ld06:///dev/ttyUSB0` |
 //! | `rplidar` | serial bytes | `rplidar:///dev/ttyUSB0`, with `?express&baud=256000` |
 //! | `hokuyo` | serial bytes, pcap, pcapng | `hokuyo:///dev/ttyACM0`, `hokuyo://HOST:10940` |
@@ -46,8 +50,8 @@
 //! | `kitti` | raw drive, odometry sequence, `.bin` file or folder | |
 //! | `carmen` | log | |
 //!
-//! A UDP address is the one to listen on, not the sensor's. Without the default feature `std`,
-//! the six device decoders remain and need only `alloc`. The feature `serde` covers
+//! A UDP address with a port is the one to listen on. Without the default feature `std`,
+//! the device decoders remain and need only `alloc`. The feature `serde` covers
 //! [`SourceConfig`] and [`Counters`].
 //!
 //! # Frames and time
@@ -67,6 +71,8 @@
         feature = "xyz",
         feature = "las",
         feature = "ouster",
+        feature = "livox",
+        feature = "ydlidar",
         feature = "ld06",
         feature = "rplidar",
         feature = "hokuyo",
@@ -83,30 +89,44 @@ extern crate alloc;
 mod bytes;
 mod clock;
 mod error;
+mod imu;
 mod planar;
 mod scan;
 mod source;
+#[cfg(feature = "_spinning")]
+mod spinning;
 mod stream;
 
 pub use error::Error;
+pub use imu::ImuSample;
 pub use nalgebra;
 pub use scan::{Return, Scan};
 pub use source::{Counters, Decoder, Source};
+#[cfg(feature = "_spinning")]
+pub use spinning::Calibration;
 
 #[cfg(feature = "adsb")]
 pub mod adsb;
+#[cfg(feature = "hesai")]
+pub mod hesai;
 #[cfg(feature = "hokuyo")]
 pub mod hokuyo;
 #[cfg(feature = "ld06")]
 pub mod ld06;
+#[cfg(feature = "livox")]
+pub mod livox;
 #[cfg(feature = "ouster")]
 pub mod ouster;
+#[cfg(feature = "robosense")]
+pub mod robosense;
 #[cfg(feature = "rplidar")]
 pub mod rplidar;
 #[cfg(feature = "sick")]
 pub mod sick;
 #[cfg(feature = "velodyne")]
 pub mod velodyne;
+#[cfg(feature = "ydlidar")]
+pub mod ydlidar;
 
 #[cfg(feature = "_ros")]
 mod bag;

@@ -39,7 +39,7 @@ pub fn open(
         Some((scheme, address)) if !path.exists() => open_device(scheme, address, &config),
         _ if ["/dev/tty", "/dev/serial/", "/dev/cu."].iter().any(|port| name.starts_with(port)) => {
             Err(Error::selection(format!(
-                "name the kind of scanner on this port, as in ld06://{name}; there are also rplidar and hokuyo"
+                "name the kind of scanner on this port, as in ld06://{name}; there are also rplidar, ydlidar and hokuyo"
             )))
         }
         _ => open_recording(path, config),
@@ -60,7 +60,8 @@ fn open_device(
     }
     let device = Device::of_scheme(&scheme.to_lowercase()).ok_or_else(|| {
         Error::selection(format!(
-            "unknown kind of device `{scheme}`; there are velodyne, ouster, ld06, rplidar, hokuyo, sick and ros2"
+            "unknown kind of device `{scheme}`; there are {} and ros2",
+            Device::schemes()
         ))
     })?;
     Ok(Box::new(crate::live::open(device, address, config)?))
@@ -94,7 +95,11 @@ fn open_file(
     let mut input = Input::open(path)?;
     Ok(match Format::detect(&mut input)? {
         Format::Capture => Box::new(CaptureReader::new(input, path, config)?),
-        Format::Raw(device) => Box::new(RawReader::new(input, device)?),
+        Format::Raw(device) => Box::new(RawReader::new(input, device, config)?),
+        #[cfg(feature = "livox")]
+        Format::Lvx => Box::new(crate::livox::lvx2::Lvx2Reader::new(input, config, log)?),
+        #[cfg(not(feature = "livox"))]
+        Format::Lvx => return Err(Error::disabled("a Livox recording", "livox")),
         Format::Cloud(format) => Box::new(CloudFiles::single(input, format)?),
         #[cfg(feature = "carmen")]
         Format::Carmen => Box::new(crate::carmen::CarmenReader::new(input)),

@@ -5,6 +5,8 @@ use alloc::vec::Vec;
 
 use nalgebra::{Isometry3, Point3, Vector3};
 
+use crate::ImuSample;
+
 /// One sweep of a scanner: its valid returns in the sensor frame, and what is known about them.
 ///
 /// A `Scan` is a buffer. Pass the same one to every read, and its memory is reused.
@@ -55,6 +57,7 @@ pub struct Scan {
     pub(crate) time_offsets: Vec<f32>,
     pub(crate) rings: Vec<u16>,
     pub(crate) intensities: Vec<f32>,
+    pub(crate) imu: Vec<ImuSample>,
     no_echo: Vec<Vector3<f32>>,
     /// Input positions of the samples that gave no point, ascending.
     skipped: Vec<u32>,
@@ -83,6 +86,7 @@ impl Scan {
             time_offsets: Vec::new(),
             rings: Vec::new(),
             intensities: Vec::new(),
+            imu: Vec::new(),
             no_echo: Vec::new(),
             skipped: Vec::new(),
         }
@@ -99,8 +103,8 @@ impl Scan {
         self.if_complete(&self.time_offsets)
     }
 
-    /// For each point, the number of its laser. Velodyne counts from the lowest beam, Ouster from
-    /// the highest.
+    /// For each point, the number of its laser. Velodyne, Hesai and RoboSense count from the
+    /// lowest beam, Ouster from the highest.
     pub fn rings(&self) -> Option<&[u16]> {
         self.if_complete(&self.rings)
     }
@@ -108,6 +112,11 @@ impl Scan {
     /// For each point, the strength of its echo in the scanner's own units.
     pub fn intensities(&self) -> Option<&[f32]> {
         self.if_complete(&self.intensities)
+    }
+
+    /// The readings that the scanner's own IMU took during the scan. Only a Livox gives them.
+    pub fn imu(&self) -> &[ImuSample] {
+        &self.imu
     }
 
     /// Unit directions, in the sensor frame, of the beams that the scanner reports as having met
@@ -119,8 +128,8 @@ impl Scan {
         &self.no_echo
     }
 
-    /// How many samples the input held for this scan, valid or not. For Velodyne packets, which
-    /// have no point order of their own, it is the number of points.
+    /// How many samples the input held for this scan, valid or not. For Velodyne, Hesai and
+    /// RoboSense packets, which have no point order of their own, it is the number of points.
     pub fn input_len(&self) -> usize {
         self.points.len() + self.skipped.len()
     }
@@ -147,6 +156,7 @@ impl Scan {
             time_offsets: emptied(&mut self.time_offsets),
             rings: emptied(&mut self.rings),
             intensities: emptied(&mut self.intensities),
+            imu: emptied(&mut self.imu),
             no_echo: emptied(&mut self.no_echo),
             skipped: emptied(&mut self.skipped),
             ..Self::new()

@@ -101,7 +101,7 @@ fn damage_is_an_error_or_a_warning() {
 #[ignore = "needs CLEARWAY_DATA"]
 fn real_files_match_laspy() {
     let files = [
-        ("zero-bounds", 2440, [551_205.25, 249_155.5312, 1_824.9687]),
+        ("zero-bounds", 2440, [551_205.25, 249_155.531_2, 1_824.968_7]),
         ("vegetation", 10_683, [-98_447.745, -55_974.739, -81_456.955]),
     ];
     for (name, count, last) in files {

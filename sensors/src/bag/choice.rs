@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::messages::{Messages, Topic};
 use super::stamps::Delays;
 use crate::log::Log;
-use crate::ros::{Kind, Localizer, ScanDecoder, base_name, is_world_frame};
+use crate::ros::{Carrier, Companions, Kind, Localizer, ScanDecoder, base_name, is_world_frame};
 use crate::{Error, Scan, SourceConfig};
 
 /// The survey goes on for this many seconds after the first scan, and for this many bytes.
@@ -43,6 +43,7 @@ pub(super) fn survey(
     let mut quiet = Log::default();
     let mut seen: BTreeMap<usize, Seen> = BTreeMap::new();
     let mut odometry: BTreeMap<usize, (f64, Vec<u8>)> = BTreeMap::new();
+    let mut companions: BTreeMap<usize, Companions> = BTreeMap::new();
     let (mut scan, mut bytes, mut first_scan, mut complete) = (Scan::new(), 0, None, true);
     while let Some((topic, message)) = messages.next(&mut quiet)? {
         bytes += message.bytes.len() + 512;
@@ -53,10 +54,19 @@ pub(super) fn survey(
                     .entry(message.topic)
                     .or_insert_with(|| (message.log_time, message.bytes.into())),
             ),
+            Some((Kind::Companion, encoding)) => companions.extend(
+                Companions::of_message(message.bytes, encoding).map(|said| (message.topic, said)),
+            ),
+            Some((Kind::Packets(carrier), encoding))
+                if carrier.lidar_frame(message.bytes, encoding).is_none() => {}
             Some((kind, encoding)) => {
                 let entry = seen.entry(message.topic).or_default();
                 entry.count += 1;
-                if (entry.frame.is_none() || (kind == Kind::LaserScan && entry.delays.wants_more()))
+                if let Kind::Packets(carrier) = kind {
+                    // These keep rank 0, so that any finished scans come first.
+                    entry.frame = carrier.lidar_frame(message.bytes, encoding).map(Into::into);
+                } else if (entry.frame.is_none()
+                    || (kind == Kind::LaserScan && entry.delays.wants_more()))
                     && let Ok(frame) = ScanDecoder::new(kind, encoding).decode(
                         message.bytes,
                         0.0,
@@ -109,13 +119,26 @@ pub(super) fn survey(
     }
     frames().try_for_each(|frame| localizer.check_frames(frame))?;
 
-    let decoder =
-        |&at: &usize| Some((at, ScanDecoder::new(topics[at].kind?, topics[at].encoding?)));
+    let decoder = |&at: &usize| {
+        let mut decoder = ScanDecoder::new(topics[at].kind?, topics[at].encoding?);
+        if let Some(packets) = decoder.packets() {
+            let said = companions.iter().map(|(&at, said)| (topics[at].name.as_str(), said));
+            packets.prepare(
+                config,
+                messages.first_file(),
+                Companions::beside(&topics[at].name, said),
+            );
+        }
+        Some((at, decoder))
+    };
+    let is_whole =
+        |at: &usize| !matches!(topics[*at].kind, Some(Kind::Packets(c)) if c != Carrier::Turn);
     Ok(Choice {
         scanners: chosen.iter().filter_map(decoder).collect(),
         sweeps_before_stamp: chosen.iter().map(|at| seen[at].delays.sweep_before_stamp()).collect(),
         odometry_topic,
-        len: complete.then(|| chosen.iter().map(|at| seen[at].count).sum()),
+        len: (complete && chosen.iter().all(is_whole))
+            .then(|| chosen.iter().map(|at| seen[at].count).sum()),
     })
 }
 
@@ -203,7 +226,7 @@ fn nothing_to_read(topics: &[Topic], damage: Option<String>) -> Error {
     let held = if topics.is_empty() { "no topics".into() } else { list(topics.iter()) };
     let damage = damage.map(|damage| format!("; {damage}")).unwrap_or_default();
     Error::no_scans(format!(
-        "no LaserScan, PointCloud2 or VelodyneScan message; the bag holds {held}{damage}"
+        "no LaserScan, PointCloud2 or LiDAR packets; the bag holds {held}{damage}"
     ))
 }
 

@@ -139,6 +139,10 @@ impl Messages {
         &self.topics.0
     }
 
+    pub(super) fn first_file(&self) -> Option<&Path> {
+        self.files.first().map(PathBuf::as_path)
+    }
+
     pub(super) fn description(&self) -> String {
         match self.files.len() {
             1 => self.name.into(),

@@ -4,6 +4,7 @@ mod choice;
 #[cfg(feature = "mcap")]
 mod mcap;
 mod messages;
+mod packets;
 #[cfg(feature = "rosbag1")]
 mod rosbag1;
 #[cfg(feature = "rosbag2")]
@@ -20,7 +21,7 @@ use messages::{Message, Messages, Topic};
 
 use crate::log::Log;
 use crate::recording::Reader;
-use crate::ros::{self, Kind, Localizer, ScanDecoder};
+use crate::ros::{Kind, Localizer, ScanDecoder};
 use crate::{Counters, Error, Scan, SourceConfig};
 
 /// A scan waits for its transforms through this many seconds of the bag, or this many bytes of scans.
@@ -79,8 +80,7 @@ impl BagReader {
     }
 
     fn is_due(&self, waiting: &Waiting) -> bool {
-        let encoding = self.topic(waiting.scanner).encoding;
-        let header = encoding.and_then(|encoding| ros::header(&waiting.message, encoding));
+        let header = self.scanners[waiting.scanner].1.header(&waiting.message);
         self.ended
             || (self.now - waiting.log_time).abs() > MAX_WAIT.0
             || self.waiting_bytes > MAX_WAIT.1
@@ -140,13 +140,20 @@ fn add_pose(localizer: &mut Localizer, topic: &Topic, message: &Message) -> Opti
 impl Reader for BagReader {
     fn read(&mut self, scan: &mut Scan, log: &mut Log) -> Result<bool, Error> {
         loop {
+            if self.pop_packets(scan, log)? {
+                return Ok(true);
+            }
             while !self.ended && !self.waiting.front().is_some_and(|waiting| self.is_due(waiting)) {
                 self.advance(log)?;
             }
             let Some(Waiting { scanner, log_time, message }) = self.waiting.pop_front() else {
-                return Ok(false);
+                return self.pop_packets(scan, log);
             };
             self.waiting_bytes -= message.len() + size_of::<Waiting>();
+            if self.push_packets(scanner, &message, log_time, log)? {
+                self.spare.push(message);
+                continue;
+            }
             let decoded = self.scanners[scanner].1.decode(&message, log_time, scan, log);
             let located = decoded.map(|frame| self.locate(scanner, frame, scan, log));
             self.spare.push(message);
@@ -164,8 +171,11 @@ impl Reader for BagReader {
     }
 
     fn description(&self) -> String {
-        let topics: Vec<&str> =
-            (0..self.scanners.len()).map(|scanner| self.topic(scanner).name.as_str()).collect();
+        let describe = |scanner: usize| match self.scanners[scanner].1.sensor() {
+            Some(sensor) => format!("{} ({sensor})", self.topic(scanner).name),
+            None => self.topic(scanner).name.clone(),
+        };
+        let topics: Vec<String> = (0..self.scanners.len()).map(describe).collect();
         format!("{}, {}", self.messages.description(), topics.join(" and "))
     }
 

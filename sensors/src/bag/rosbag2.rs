@@ -52,8 +52,9 @@ impl Rosbag2 {
         };
         let mut topics = BTreeMap::new();
         for_each_row(&mut database, topic_root, |id, row| {
-            if let Some([_, Text(name), Text(kind), Text(encoding @ b"cdr")]) = columns(row) {
-                topics.extend(known.intern(name, kind, encoding).map(|topic| (id as i64, topic)));
+            // Some tools leave the format empty.
+            if let Some([_, Text(name), Text(kind), Text(b"cdr" | b"")]) = columns(row) {
+                topics.extend(known.intern(name, kind, b"cdr").map(|topic| (id as i64, topic)));
             }
         });
         let (payload, message) = Default::default();

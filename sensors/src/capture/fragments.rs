@@ -1,14 +1,15 @@
-//! Putting IPv4 fragments together again.
+//! Putting IP fragments together again.
 
+use std::net::IpAddr;
 use std::ops::Range;
 
 /// Datagrams that can be under way at once. The oldest gives way to a new one.
 const SLOTS: usize = 16;
-/// A datagram expires after this many later fragments, long before its 16-bit id comes round again.
+/// A datagram expires after this many later fragments, long before a 16-bit id comes round again.
 const MAX_AGE: u64 = 4096;
 
 /// Source and destination address, and the id.
-type DatagramId = ([u8; 8], u16);
+type DatagramId = (IpAddr, IpAddr, u32);
 
 pub(super) struct Fragment<'a> {
     pub(super) datagram: DatagramId,

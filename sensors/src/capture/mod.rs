@@ -5,7 +5,8 @@ mod frames;
 mod network;
 mod raw;
 
-use std::net::SocketAddr;
+use std::collections::BTreeMap;
+use std::net::{IpAddr, SocketAddr};
 use std::path::{Path, PathBuf};
 
 use fragments::Reassembler;
@@ -21,6 +22,7 @@ use crate::{Counters, Error, Scan, SourceConfig};
 
 /// Frames searched for a sensor that can be read, after meeting one that cannot.
 const PATIENCE: u64 = 2000;
+const MAX_COMPANIONS: usize = 64;
 
 /// Follows the first sensor in the capture. Two sensors cannot be merged without their mountings.
 pub(crate) struct CaptureReader {
@@ -33,6 +35,7 @@ pub(crate) struct CaptureReader {
 }
 
 struct Sensor {
+    device: Device,
     sender: SocketAddr,
     decoder: BoxedDecoder,
     /// The TCP sequence number expected next.
@@ -48,6 +51,8 @@ struct Selector {
     /// Why a sensor cannot be read, and at which frame that was found.
     refusal: Option<(Error, u64)>,
     refused: Vec<SocketAddr>,
+    /// The last packet without points from each sensor, which may come before its first with points.
+    companions: BTreeMap<IpAddr, Vec<u8>>,
     /// Payload length and sender of the first packet, to say what a capture holds.
     example: Option<(usize, SocketAddr)>,
 }
@@ -61,6 +66,7 @@ impl CaptureReader {
             other: None,
             refusal: None,
             refused: Vec::new(),
+            companions: BTreeMap::new(),
             example: None,
         };
         let (frames, fragments) = (Frames::new(input)?, Reassembler::default());
@@ -76,9 +82,7 @@ impl CaptureReader {
             self.sensor = self.selector.select(&packet, self.frames_seen);
         }
         match &mut self.sensor {
-            Some(sensor) if sensor.sender == packet.sender => {
-                sensor.receive(&packet, frame.time, log)
-            }
+            Some(sensor) if sensor.has_sent(&packet) => sensor.receive(&packet, frame.time, log),
             Some(sensor) if self.selector.accepted(&packet).is_some() => {
                 let (read, other) = (sensor.sender, packet.sender);
                 let message = format_args!(
@@ -95,8 +99,16 @@ impl CaptureReader {
 impl Reader for CaptureReader {
     fn read(&mut self, scan: &mut Scan, log: &mut Log) -> Result<bool, Error> {
         loop {
-            if let Some(Sensor { decoder, .. }) = &mut self.sensor {
-                let found = decoder.pop(scan)?;
+            if let Some(Sensor { decoder, sender, .. }) = &mut self.sensor {
+                let found = match decoder.pop(scan) {
+                    // Only its packets show that a sensor is of a model that cannot be read.
+                    Err(error @ Error::Unsupported { .. }) if decoder.counters().scans == 0 => {
+                        self.selector.refuse(*sender, error, self.frames_seen);
+                        self.sensor = None;
+                        continue;
+                    }
+                    popped => popped?,
+                };
                 if found || self.ended {
                     log.watch(decoder.as_mut());
                     return Ok(found);
@@ -133,8 +145,9 @@ impl Reader for CaptureReader {
             }
             (_, Some(other), _) => format!("{held}, none from the given sender; there is {other}"),
             (.., Some((len, sender))) => format!(
-                "{held}, none from a Velodyne, Ouster, SICK or Hokuyo sensor; the first has {len} \
-                 bytes from {} on port {}",
+                "{held}, none from a Velodyne, Ouster, Hesai, RoboSense, Livox, SICK or Hokuyo \
+                 sensor; the first has {len} bytes from {} on port {}. For another LiDAR, record \
+                 the PointCloud2 of its ROS driver",
                 sender.ip(),
                 sender.port()
             ),
@@ -165,19 +178,33 @@ impl Selector {
         if !packet.payload.is_empty() {
             self.example.get_or_insert((packet.payload.len(), packet.sender));
         }
-        let device = self.accepted(packet).filter(|_| !self.refused.contains(&packet.sender))?;
-        match device.decoder(&self.config, Some((&self.path, packet.payload))) {
-            Ok(decoder) => Some(Sensor { sender: packet.sender, decoder, sequence: None }),
-            Err(error) => {
-                self.refusal.get_or_insert((error, frame));
-                self.refused.push(packet.sender);
-                None
-            }
+        if Device::of_companion(packet.payload).is_some() && self.companions.len() < MAX_COMPANIONS
+        {
+            self.companions.insert(packet.sender.ip(), packet.payload.into());
         }
+        let device = self.accepted(packet).filter(|_| !self.refused.contains(&packet.sender))?;
+        let decoder = device.decoder(&self.config, Some((&self.path, packet.payload)));
+        let mut decoder = decoder.map_err(|error| self.refuse(packet.sender, error, frame)).ok()?;
+        if let Some(companion) = self.companions.get(&packet.sender.ip())
+            && Device::of_companion(companion) == Some(device)
+        {
+            decoder.push(companion, None);
+        }
+        Some(Sensor { device, sender: packet.sender, decoder, sequence: None })
+    }
+
+    fn refuse(&mut self, sender: SocketAddr, error: Error, frame: u64) {
+        self.refusal.get_or_insert((error, frame));
+        self.refused.push(sender);
     }
 }
 
 impl Sensor {
+    fn has_sent(&self, packet: &Packet) -> bool {
+        let is_companion = || Device::of_companion(packet.payload) == Some(self.device);
+        self.sender == packet.sender || (self.sender.ip() == packet.sender.ip() && is_companion())
+    }
+
     fn receive(&mut self, packet: &Packet, time: Option<f64>, log: &mut Log) {
         /// Farther from the expected sequence number than this, a new connection has begun.
         const MAX_REWIND: i32 = 1 << 24;

@@ -25,11 +25,7 @@ pub(super) fn parse<'a>(frame: &Frame<'a>, fragments: &'a mut Reassembler) -> Op
     let ip = Cursor::big(network_layer(frame)?);
     let (source, protocol, transport) = match ip.at(0).u8()? >> 4 {
         4 => ipv4(ip, fragments)?,
-        6 => (
-            IpAddr::from(ip.at(8).array::<16>()?),
-            ip.at(6).u8()?,
-            limited(ip.at(40), ip.at(4).u16()?.into()),
-        ),
+        6 => ipv6(ip, fragments)?,
         _ => return None,
     };
     let header = Cursor::big(transport);
@@ -76,10 +72,27 @@ fn ipv4<'a>(ip: Cursor<'a>, fragments: &'a mut Reassembler) -> Option<(IpAddr, u
     let flags = ip.at(6).u16()?;
     let (offset, is_last) = (usize::from(flags & 0x1fff) * 8, flags & 0x2000 == 0);
     if offset > 0 || !is_last {
-        let datagram = (ip.at(12).array()?, ip.at(4).u16()?);
+        let datagram = (source.into(), ip.at(16).array::<4>()?.into(), ip.at(4).u16()?.into());
         bytes = fragments.add(Fragment { datagram, offset, is_last, bytes })?;
     }
     Some((source.into(), protocol, bytes))
+}
+
+fn ipv6<'a>(ip: Cursor<'a>, fragments: &'a mut Reassembler) -> Option<(IpAddr, u8, &'a [u8])> {
+    const FRAGMENT: u8 = 44;
+    let (source, destination) = (ip.at(8).array::<16>()?.into(), ip.at(24).array::<16>()?.into());
+    let (mut protocol, mut rest) =
+        (ip.at(6).u8()?, Cursor::big(limited(ip.at(40), ip.at(4).u16()?.into())));
+    // Hop-by-hop, routing and destination options.
+    while matches!(protocol, 0 | 43 | 60) {
+        (protocol, rest) = (rest.at(0).u8()?, rest.at(8 + 8 * usize::from(rest.at(1).u8()?)));
+    }
+    if protocol != FRAGMENT {
+        return Some((source, protocol, rest.rest()));
+    }
+    let (flags, datagram) = (rest.at(2).u16()?, (source, destination, rest.at(4).u32()?));
+    let (offset, is_last, bytes) = (usize::from(flags & !7), flags & 1 == 0, rest.at(8).rest());
+    Some((source, rest.u8()?, fragments.add(Fragment { datagram, offset, is_last, bytes })?))
 }
 
 fn limited(cursor: Cursor<'_>, len: usize) -> &[u8] {

@@ -16,13 +16,8 @@ pub(crate) struct RawReader {
 }
 
 impl RawReader {
-    pub(crate) fn new(input: Input, device: Device) -> Result<Self, Error> {
-        Ok(Self {
-            input,
-            device,
-            decoder: device.decoder(&SourceConfig::default(), None)?,
-            ended: false,
-        })
+    pub(crate) fn new(input: Input, device: Device, config: &SourceConfig) -> Result<Self, Error> {
+        Ok(Self { input, device, decoder: device.decoder(config, None)?, ended: false })
     }
 
     fn feed_stream(&mut self) {

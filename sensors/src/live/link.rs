@@ -1,29 +1,24 @@
 //! The UDP socket, TCP stream or serial port that a device is on.
 
 use std::io::{self, ErrorKind, Read, Write};
-use std::net::{IpAddr, SocketAddr, TcpStream, ToSocketAddrs, UdpSocket};
+use std::net::{IpAddr, SocketAddr, TcpStream, ToSocketAddrs};
 use std::time::Duration;
 
 use serial2::SerialPort;
 
+use super::udp::{Listener, Ports};
 use crate::device::Device;
 use crate::{Error, SourceConfig};
 
 /// A receive returns after this long, so that a stop is noticed.
 const POLL: Duration = Duration::from_millis(20);
-/// The usual default holds only 10 ms of a 128-beam sensor.
-const RECEIVE_BUFFER: usize = 4 << 20;
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Debug)]
 pub(super) enum Address {
-    /// Where to listen.
-    Udp(SocketAddr),
+    Udp(Ports),
     Tcp(SocketAddr),
-    Serial {
-        path: String,
-        baud: u32,
-    },
+    Serial { path: String, baud: u32 },
 }
 
 impl Address {
@@ -32,10 +27,16 @@ impl Address {
         address: &str,
         config: &SourceConfig,
     ) -> Result<Self, Error> {
+        let listen = |port| {
+            Ok(Self::Udp(Ports::new(device, resolve(address, "0.0.0.0", Some(port))?, config)))
+        };
         // The usual port, and the usual speed of the serial line.
         let (port, baud) = match device {
-            Device::Velodyne => return Ok(Self::Udp(resolve(address, "0.0.0.0", Some(2368))?)),
-            Device::Ouster => return Ok(Self::Udp(resolve(address, "0.0.0.0", Some(7502))?)),
+            Device::Velodyne | Device::Hesai => return listen(2368),
+            Device::Ouster => return listen(7502),
+            Device::Robosense => return listen(6699),
+            Device::Livox => return listen(Ports::LIVOX),
+            Device::Ydlidar => (None, 128_000),
             Device::Ld06 => (None, 230_400),
             Device::Rplidar => (None, 115_200),
             Device::Hokuyo => (Some(10_940), 19_200),
@@ -52,7 +53,7 @@ impl Address {
     }
 }
 
-fn resolve(
+pub(super) fn resolve(
     address: &str,
     default_host: &str,
     default_port: Option<u16>,
@@ -77,7 +78,7 @@ fn resolve(
 }
 
 pub(super) enum Link {
-    Udp(UdpSocket),
+    Udp(Box<Listener>),
     Tcp(TcpStream),
     Serial(SerialPort),
 }
@@ -85,16 +86,7 @@ pub(super) enum Link {
 impl Link {
     pub(super) fn connect(address: &Address) -> io::Result<Self> {
         match address {
-            Address::Udp(local) => {
-                let socket = UdpSocket::bind(local).map_err(|error| match error.kind() {
-                    ErrorKind::AddrNotAvailable => io::Error::new(error.kind(), format!("this computer does not have the address {0}; listen on 0.0.0.0, and add ?sender={0} if that is the sensor", local.ip())),
-                    _ => error,
-                })?;
-                socket.set_read_timeout(Some(POLL))?;
-                // The system may grant less, or keep its default.
-                socket2::SockRef::from(&socket).set_recv_buffer_size(RECEIVE_BUFFER).ok();
-                Ok(Self::Udp(socket))
-            }
+            Address::Udp(ports) => Ok(Self::Udp(Box::new(Listener::bind(*ports)?))),
             Address::Tcp(remote) => {
                 let stream = TcpStream::connect_timeout(remote, CONNECT_TIMEOUT)?;
                 stream.set_read_timeout(Some(POLL))?;
@@ -119,8 +111,8 @@ impl Link {
         buffer: &mut [u8],
     ) -> io::Result<Option<(usize, Option<IpAddr>)>> {
         let received = match self {
-            Self::Udp(socket) => {
-                socket.recv_from(buffer).map(|(len, sender)| (len, Some(sender.ip())))
+            Self::Udp(listener) => {
+                listener.receive(buffer, POLL).map(|(len, from)| (len, Some(from)))
             }
             Self::Tcp(stream) => stream.read(buffer).map(|len| (len, None)),
             Self::Serial(port) => port.read(buffer).map(|len| (len, None)),
@@ -150,10 +142,10 @@ impl Link {
         }
     }
 
-    /// The RPLIDAR A1's motor runs while DTR is low. Not every adapter has that line.
-    pub(super) fn run_motor(&self, run: bool) {
+    /// Not every adapter has that line.
+    pub(super) fn set_dtr(&self, high: bool) {
         if let Self::Serial(port) = self {
-            port.set_dtr(!run).ok();
+            port.set_dtr(high).ok();
         }
     }
 }

@@ -1,8 +1,13 @@
 //! Devices read in real time.
 
+#[cfg(feature = "hesai")]
+mod hesai;
 mod link;
+#[cfg(feature = "livox")]
+mod livox;
 pub(crate) mod mailbox;
 mod receiver;
+mod udp;
 
 use std::io;
 use std::sync::Arc;
@@ -12,7 +17,7 @@ use link::{Address, Link};
 use mailbox::Mailbox;
 use receiver::Receiver;
 
-use crate::device::{Device, SenderFilter};
+use crate::device::{BoxedDecoder, Device, SenderFilter};
 use crate::recording::timeline::Timeline;
 use crate::{Counters, Error, Scan, Source, SourceConfig};
 
@@ -28,14 +33,58 @@ pub(crate) struct Live {
 /// The first connection is made here, so that a wrong address is an error and not a timeout.
 pub(crate) fn open(device: Device, address: &str, config: &SourceConfig) -> Result<Live, Error> {
     let name = format!("{}://{address}", device.feature());
-    let decoder = device.decoder(config, None)?;
+    let (address, config) = &name_sensor(device, address, config)?;
     let filter = SenderFilter::parse(config.sender.as_deref())?;
+    let (decoder, warning) = decoder(device, filter, config)?;
     let address = Address::parse(device, address, config)?;
     let link = Link::connect(&address)?;
-    Live::spawn(name, decoder.description(), config, move |mailbox| {
-        Receiver { device, address, decoder, filter, mailbox, sender: None, scan: Scan::new() }
-            .run(link)
-    })
+    let live = Live::spawn(name, decoder.description(), config, move |mailbox| {
+        Receiver {
+            device,
+            address,
+            decoder,
+            filter,
+            mailbox,
+            sender: None,
+            early: None,
+            scan: Scan::new(),
+        }
+        .run(link)
+    })?;
+    warning.into_iter().for_each(|warning| live.mailbox.lock().log.warn("angles", warning));
+    Ok(live)
+}
+
+/// `livox://SENSOR` is short for listening on the usual port, with the sensor as the sender.
+fn name_sensor(
+    device: Device,
+    address: &str,
+    config: &SourceConfig,
+) -> Result<(String, SourceConfig), Error> {
+    #[cfg(feature = "livox")]
+    if device == Device::Livox
+        && let Some((local, sensor)) = livox::named_sensor(address)?
+    {
+        let sender = Some(sensor.to_string());
+        return Ok((local.to_string(), SourceConfig { sender, ..config.clone() }));
+    }
+    Ok((address.into(), config.clone()))
+}
+
+/// A Hesai that the user has named is asked for its angles. If that fails, there is a warning.
+fn decoder(
+    device: Device,
+    filter: SenderFilter,
+    config: &SourceConfig,
+) -> Result<(BoxedDecoder, Option<String>), Error> {
+    #[cfg(feature = "hesai")]
+    if let (Device::Hesai, None, Some(sensor)) = (device, &config.calibration, filter.address) {
+        let fetched = hesai::fetch_calibration(sensor);
+        let failure = |error| format!("the sensor at {sensor} did not give its angles: {error}");
+        let warning = fetched.as_ref().err().map(failure);
+        return Ok((device.spinning_decoder(fetched.ok(), true)?, warning));
+    }
+    Ok((device.decoder(config, None)?, None))
 }
 
 impl Live {

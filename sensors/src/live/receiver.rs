@@ -7,6 +7,7 @@ use std::time::{Duration, Instant, SystemTime};
 
 use super::link::{Address, Link};
 use super::mailbox::Mailbox;
+use super::udp::Listener;
 use crate::Scan;
 use crate::device::{BoxedDecoder, Device, SenderFilter};
 
@@ -15,6 +16,8 @@ const BREAK: Duration = Duration::from_millis(250);
 /// After this long without a scan, the device is connected and started afresh. A motor needs less
 /// to come up to speed.
 const RESTART: Duration = Duration::from_secs(6);
+/// A sensor that sends UDP and has not been heard for this long is not going to be.
+const SILENCE: Duration = Duration::from_millis(1500);
 const RETRY: Duration = Duration::from_millis(100);
 const COMMAND_PAUSE: Duration = Duration::from_millis(10);
 
@@ -26,6 +29,8 @@ pub(super) struct Receiver {
     pub(super) mailbox: Arc<Mailbox>,
     /// The one sensor on a UDP port that is read. Another is never taken for it.
     pub(super) sender: Option<IpAddr>,
+    /// A packet without points that came before the sensor was chosen, and its sender.
+    pub(super) early: Option<(IpAddr, Vec<u8>)>,
     pub(super) scan: Scan,
 }
 
@@ -92,17 +97,49 @@ impl Receiver {
                 };
                 return Err(io::Error::other(problem));
             }
+            if let Link::Udp(listener) = link {
+                self.warn_of(listener, last_scan.elapsed());
+            }
             self.send_commands(link)?;
         }
         Ok(())
     }
 
+    fn warn_of(&self, listener: &mut Listener, waited: Duration) {
+        if let Some((kind, warning)) = listener.take_warning() {
+            self.mailbox.lock().log.warn(kind, warning);
+        } else if self.sender.is_none() && waited > SILENCE {
+            let hint = self.device.silence_hint();
+            let message =
+                format_args!("nothing comes from the sensor: {hint}; check the firewall too");
+            self.mailbox.lock().log.warn("silence", message);
+        }
+    }
+
     fn accepts(&mut self, sender: IpAddr, payload: &[u8]) -> bool {
-        let Address::Udp(local) = self.address else { return true };
-        if Device::of_datagram(payload) != Some(self.device)
-            || !self.filter.accepts(SocketAddr::new(sender, local.port()))
-        {
+        let Address::Udp(ports) = self.address else { return true };
+        let Some(device) = Device::of_datagram(payload).or(Device::of_companion(payload)) else {
             return false;
+        };
+        if !self.filter.accepts(SocketAddr::new(sender, ports.local.port())) {
+            return false;
+        }
+        if device != self.device {
+            let scheme = device.feature();
+            let message =
+                format_args!("the packets from {sender} are for {scheme}://, and are ignored");
+            self.mailbox.lock().log.warn("other maker", message);
+            return false;
+        }
+        // Another sensor's information may come to the same port as this one's.
+        if Device::of_companion(payload).is_some() {
+            if self.sender.is_none() {
+                self.early = Some((sender, payload.into()));
+            }
+            return self.sender == Some(sender);
+        }
+        if let Some((_, early)) = self.early.take().filter(|early| early.0 == sender) {
+            self.decoder.push(&early, None);
         }
         let read = *self.sender.get_or_insert(sender);
         if read != sender {
@@ -139,8 +176,12 @@ impl Receiver {
     }
 
     fn switch(&mut self, link: &mut Link, on: bool) -> io::Result<()> {
-        if self.device == Device::Rplidar {
-            link.run_motor(on);
+        match (self.device, &mut *link) {
+            // The motor of an RPLIDAR A1 runs while DTR is low, and a YDLIDAR X4's while it is high.
+            (Device::Rplidar, link) => link.set_dtr(!on),
+            (Device::Ydlidar, link) => link.set_dtr(on),
+            (_, Link::Udp(listener)) if !on => listener.release()?,
+            _ => {}
         }
         if on {
             self.decoder.start()

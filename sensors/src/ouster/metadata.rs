@@ -81,7 +81,7 @@ impl Metadata {
 
         let name = text("udp_profile_lidar").unwrap_or("LEGACY");
         let mut profile = Profile::named(name).ok_or_else(|| {
-            Error::unsupported(format!("the Ouster profile {name} is not supported"))
+            Error::unreadable_device(&format!("an Ouster in profile {name}"), "its other profiles")
         })?;
         if text("header_type") == Some("FUSA") {
             profile.header = Header::Fusa;

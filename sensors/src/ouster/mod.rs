@@ -24,7 +24,7 @@ use crate::clock::DeviceClock;
 use crate::{Counters, Decoder, Error, Return, Scan};
 
 /// A few frames.
-const MAX_QUEUED_PACKETS: usize = 512;
+const MAX_QUEUED_COLUMNS: usize = 8192;
 /// A larger step of the frame id is a restart, not a loss.
 const MAX_LOST_FRAMES: u16 = 1000;
 
@@ -221,7 +221,7 @@ impl Decoder for OusterDecoder {
         }
         self.queue.drain(..core::mem::take(&mut self.next));
         self.flushed = false;
-        if self.arrival_times.len() < MAX_QUEUED_PACKETS {
+        if self.arrival_times.len() * self.metadata.columns_per_packet < MAX_QUEUED_COLUMNS {
             self.queue.extend_from_slice(bytes);
             self.arrival_times.push_back(arrival_time);
         }

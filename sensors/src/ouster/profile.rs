@@ -54,10 +54,14 @@ impl Profile {
             ((echo((0, 19), (8, 16)), Some(echo((4, 19), (10, 16)))), echo((0, 15), (2, 8)));
         let (pixel_len, (first, second)) = match name.trim_start_matches("FUSA_") {
             "LEGACY" => (12, (echo((0, 20), (6, 16)), None)),
-            "RNG19_RFL8_SIG16_NIR16" => (12, (echo((0, 19), (6, 16)), None)),
-            "RNG19_RFL8_SIG16_NIR16_DUAL" => (16, dual),
-            "FIVE_WORD_PIXEL" => (20, dual),
-            "RNG15_RFL8_NIR8" => (4, (low_rate, None)),
+            "RNG19_RFL8_SIG16_NIR16" | "RNG19_RFL8_SIG16_NIR16_ZONE16" => {
+                (12, (echo((0, 19), (6, 16)), None))
+            }
+            "RNG19_RFL8_SIG16_NIR16_RGB16" => (16, (echo((0, 19), (4, 16)), None)),
+            "RNG19_RFL8_SIG16_NIR16_DUAL" | "RNG19_RFL8_SIG16_ZONE16_DUAL" => (16, dual),
+            "FIVE_WORD_PIXEL" | "RNG19_RFL8_SIG16_NIR16_RGB16_DUAL" => (20, dual),
+            "RNG15_RFL8_NIR8" | "RNG15_RFL8_WIN8" => (4, (low_rate, None)),
+            "RNG15_RFL8_NIR8_ZONE16" => (8, (low_rate, None)),
             "RNG15_RFL8_NIR8_DUAL" => (8, (low_rate, Some(echo((4, 15), (6, 8))))),
             _ => return None,
         };

@@ -1,11 +1,13 @@
 //! ROS messages and the tf tree, whatever they arrive in.
 
 mod localizer;
+mod packets;
 mod scans;
 mod tf;
 mod wire;
 
 pub(crate) use localizer::{Localizer, is_world_frame};
+pub(crate) use packets::{Carrier, Companions};
 pub(crate) use scans::ScanDecoder;
 pub(crate) use wire::{Encoding, header};
 
@@ -15,6 +17,10 @@ pub(crate) enum Kind {
     LaserScan,
     PointCloud2,
     VelodyneScan,
+    /// The packets of another maker's sensor.
+    Packets(Carrier),
+    /// Perhaps a sensor's own angles.
+    Companion,
     Odometry,
     Tf,
 }
@@ -29,7 +35,8 @@ impl Kind {
             ("velodyne_msgs", "VelodyneScan") => Self::VelodyneScan,
             ("nav_msgs", "Odometry") => Self::Odometry,
             ("tf2_msgs", "TFMessage") | ("tf", "tfMessage") => Self::Tf,
-            _ => return None,
+            _ if Companions::is_type(package, name) => Self::Companion,
+            _ => Self::Packets(Carrier::of(package, name)?),
         })
     }
 }

@@ -1,24 +1,47 @@
 //! `LaserScan`, `PointCloud2` and `VelodyneScan` messages as scans.
 
-use super::Kind;
-use super::wire::{Encoding, Wire};
+use super::packets::PacketDecoder;
+use super::wire::{Encoding, Header, Wire};
+use super::{Carrier, Kind};
 use crate::bytes::Cursor;
 use crate::clouds::{Field, Layout, Scalar, check_points};
 use crate::log::Log;
 use crate::planar::Reading;
-use crate::velodyne::VelodyneDecoder;
-use crate::{Counters, Decoder, Error, Scan};
+use crate::{Counters, Error, Scan};
 
 /// Decodes the messages of one topic.
 pub(crate) struct ScanDecoder {
     kind: Kind,
     encoding: Encoding,
-    velodyne: Option<VelodyneDecoder>,
+    packets: Option<Box<PacketDecoder>>,
 }
 
 impl ScanDecoder {
     pub(crate) fn new(kind: Kind, encoding: Encoding) -> Self {
-        Self { kind, encoding, velodyne: None }
+        let carrier = match kind {
+            Kind::VelodyneScan => Some(Carrier::Turn),
+            Kind::Packets(carrier) => Some(carrier),
+            _ => None,
+        };
+        let packets = carrier.map(|carrier| Box::new(PacketDecoder::new(carrier, encoding)));
+        Self { kind, encoding, packets }
+    }
+
+    /// For a topic of packets.
+    pub(crate) fn packets(&mut self) -> Option<&mut PacketDecoder> {
+        self.packets.as_deref_mut()
+    }
+
+    /// The sensor, if its packets have told.
+    pub(crate) fn sensor(&self) -> Option<String> {
+        self.packets.as_ref()?.description()
+    }
+
+    pub(crate) fn header<'a>(&self, message: &'a [u8]) -> Option<Header<'a>> {
+        match &self.packets {
+            Some(packets) => packets.header(message),
+            None => super::header(message, self.encoding),
+        }
     }
 
     /// Fills `scan`, but for its poses, and gives the name of its frame. `arrival_time` stands in
@@ -39,42 +62,17 @@ impl ScanDecoder {
         let decoded = match kind {
             Kind::LaserScan => laser_scan(wire, scan),
             Kind::PointCloud2 => Cloud::parse(wire).map(|cloud| cloud.decode(scan, log)),
-            _ => self.velodyne_scan(wire, scan, log),
+            _ => self.packets().and_then(|packets| {
+                let popped =
+                    packets.push(message, arrival_time).and_then(|()| packets.pop(scan, log));
+                popped.map(|found| found.then_some(())).transpose()
+            }),
         };
         decoded.ok_or_else(damaged)?.map(|()| header.frame)
     }
 
     pub(crate) fn counters(&self) -> Counters {
-        self.velodyne.as_ref().map(Decoder::counters).unwrap_or_default()
-    }
-
-    /// The driver has cut the turns already, wherever it was set to.
-    fn velodyne_scan(
-        &mut self,
-        mut wire: Wire,
-        scan: &mut Scan,
-        log: &mut Log,
-    ) -> Option<Result<(), Error>> {
-        let decoder = self.velodyne.get_or_insert_with(VelodyneDecoder::uncut);
-        let (count, stamp) = (wire.u32()?, scan.time);
-        let packet = |wire: &mut Wire<'_>| {
-            Some((wire.time()?, <[u8; 1206]>::try_from(wire.take(1206)?).ok()?))
-        };
-        let mut ahead = wire;
-        (0..count).try_for_each(|_| packet(&mut ahead).map(drop))?;
-
-        let mut start = None;
-        for (time, bytes) in (0..count).map_while(|_| packet(&mut wire)) {
-            decoder.push(&bytes, time);
-            start.get_or_insert(time.unwrap_or(stamp));
-        }
-        decoder.flush();
-        let popped = decoder.pop(scan);
-        log.watch(decoder);
-        // The header may be stamped at either end of the turn, and tf runs on the host's clock.
-        scan.time = start?;
-        scan.partial = false;
-        popped.map(|found| found.then_some(())).transpose()
+        self.packets.as_ref().map(|packets| packets.counters()).unwrap_or_default()
     }
 }
 

@@ -24,6 +24,7 @@ const MAX_WAIT: Duration = Duration::from_millis(100);
 pub(super) struct Receiver {
     graph: Graph,
     mailbox: Arc<Mailbox>,
+    config: SourceConfig,
     localizer: Localizer,
     decoder: Option<(Kind, ScanDecoder)>,
     waiting: VecDeque<Waiting>,
@@ -52,6 +53,7 @@ impl Receiver {
         Self {
             graph,
             mailbox,
+            config: config.clone(),
             localizer: Localizer::new(config),
             decoder: None,
             waiting: VecDeque::new(),
@@ -126,8 +128,13 @@ impl Receiver {
     fn deliver(&mut self, due: &Waiting) {
         let Some(kind) = self.graph.scan_kind else { return };
         self.decoder.take_if(|(decodes, _)| *decodes != kind);
-        let (_, decoder) =
-            self.decoder.get_or_insert_with(|| (kind, ScanDecoder::new(kind, Encoding::Cdr)));
+        let (_, decoder) = self.decoder.get_or_insert_with(|| {
+            let mut decoder = ScanDecoder::new(kind, Encoding::Cdr);
+            if let Some(packets) = decoder.packets() {
+                packets.prepare(&self.config, None, Default::default());
+            }
+            (kind, decoder)
+        });
         let scan = &mut self.scan;
         let mut state = self.mailbox.lock();
         let decoded = decoder.decode(&due.message, due.unix_time, scan, &mut state.log);

@@ -10,10 +10,10 @@ use crate::packets;
 use crate::support::{assert_mentions, data, open, read};
 
 /// Long enough for a busy machine; nothing waits this long unless a test fails.
-const PATIENCE: Duration = Duration::from_secs(20);
+pub(crate) const PATIENCE: Duration = Duration::from_secs(20);
 
 #[track_caller]
-fn wait_until(mut done: impl FnMut() -> bool) {
+pub(crate) fn wait_until(mut done: impl FnMut() -> bool) {
     let start = Instant::now();
     while !done() {
         assert!(start.elapsed() < PATIENCE, "waited in vain");
@@ -23,7 +23,7 @@ fn wait_until(mut done: impl FnMut() -> bool) {
 
 /// The next scan that is not a remnant, whatever timeouts come first.
 #[track_caller]
-fn next_whole(source: &mut dyn Source) -> Scan {
+pub(crate) fn next_whole(source: &mut dyn Source) -> Scan {
     let mut scan = Scan::new();
     wait_until(|| match source.read(&mut scan) {
         Err(error) if error.is_timeout() => false,
@@ -33,14 +33,14 @@ fn next_whole(source: &mut dyn Source) -> Scan {
 }
 
 /// A source that listens on a free loopback port, and a socket that sends to it.
-fn listen(scheme: &str, query: &str) -> (Box<dyn Source + Send>, UdpSocket) {
+pub(crate) fn listen(scheme: &str, query: &str) -> (Box<dyn Source + Send>, UdpSocket) {
     let sensor = UdpSocket::bind("127.0.0.1:0").unwrap();
     let address: SocketAddr = UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
     sensor.connect(address).unwrap();
     (open(format!("{scheme}://{address}?{query}")).unwrap(), sensor)
 }
 
-fn send(sensor: &UdpSocket, payloads: impl IntoIterator<Item: AsRef<[u8]>>) {
+pub(crate) fn send(sensor: &UdpSocket, payloads: impl IntoIterator<Item: AsRef<[u8]>>) {
     for payload in payloads {
         sensor.send(payload.as_ref()).unwrap();
         std::thread::sleep(Duration::from_micros(payload.as_ref().len() as u64 / 4));
@@ -85,7 +85,7 @@ fn a_slow_reader_gets_the_newest_scan() {
 
 /// Reads what the host sends until it ends in `expected`.
 #[track_caller]
-fn expect(device: &mut impl Read, expected: &[u8]) {
+pub(crate) fn expect(device: &mut impl Read, expected: &[u8]) {
     let (mut heard, mut byte) = (Vec::new(), [0]);
     while !heard.ends_with(expected) {
         device
@@ -189,7 +189,7 @@ fn a_replayed_sick_stream_gives_the_scans_of_the_file() {
 }
 
 #[cfg(target_os = "linux")]
-mod serial {
+pub(crate) mod serial {
     use std::os::fd::AsRawFd;
     use std::path::Path;
 
@@ -198,7 +198,7 @@ mod serial {
     use super::*;
 
     /// The device's end of a new pseudo-terminal that `name` links to, and the end that keeps it open.
-    fn plug_in(name: &Path) -> (SerialPort, SerialPort) {
+    pub(crate) fn plug_in(name: &Path) -> (SerialPort, SerialPort) {
         let (mut device, host) = SerialPort::pair().unwrap();
         device
             .set_read_timeout(PATIENCE)

@@ -22,6 +22,8 @@ mod clouds;
 mod devices;
 mod folders;
 mod live;
+#[cfg(all(feature = "livox", feature = "ydlidar"))]
+mod makers;
 mod packets;
 mod real_devices;
 mod real_files;

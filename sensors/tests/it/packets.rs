@@ -188,9 +188,14 @@ pub(crate) fn pcap(link_type: u32, frames: impl IntoIterator<Item = Vec<u8>>) ->
         [0xa1b2_c3d4, 0x0004_0002, 0, 0, 65_535, link_type].map(u32::to_le_bytes).concat();
     for (index, frame) in (0..).zip(frames) {
         file.extend(
-            [100, index * 1327, frame.len() as u32, frame.len() as u32]
-                .map(u32::to_le_bytes)
-                .concat(),
+            [
+                100 + index * 1327 / 1_000_000,
+                index * 1327 % 1_000_000,
+                frame.len() as u32,
+                frame.len() as u32,
+            ]
+            .map(u32::to_le_bytes)
+            .concat(),
         );
         file.extend(frame);
     }

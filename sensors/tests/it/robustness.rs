@@ -42,9 +42,9 @@ static FILES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
 });
 
 /// Where to cut out up to eight bytes, and what to put there.
-type Edit = (Index, Option<usize>, Vec<u8>);
+pub(crate) type Edit = (Index, Option<usize>, Vec<u8>);
 
-fn edits() -> impl Strategy<Value = Vec<Edit>> {
+pub(crate) fn edits() -> impl Strategy<Value = Vec<Edit>> {
     let words: [&[u8]; 10] = [
         b"\0\0\0\0",
         b"\xff\xff\xff\xff",
@@ -61,7 +61,7 @@ fn edits() -> impl Strategy<Value = Vec<Edit>> {
     vec((any::<Index>(), proptest::option::weighted(0.3, 0..8_usize), bytes), 1..8)
 }
 
-fn damage(original: &[u8], edits: &[Edit]) -> Vec<u8> {
+pub(crate) fn damage(original: &[u8], edits: &[Edit]) -> Vec<u8> {
     let mut bytes = original.to_vec();
     for (at, removed, inserted) in edits {
         let start = at.index(bytes.len() + 1);
@@ -84,7 +84,7 @@ fn check(scan: &Scan) {
     );
 }
 
-fn check_outcome(outcome: Result<crate::support::Contents, clearway_sensors::Error>) {
+pub(crate) fn check_outcome(outcome: Result<crate::support::Contents, clearway_sensors::Error>) {
     match outcome {
         Ok(contents) => {
             assert!(!contents.scans.is_empty());
@@ -101,7 +101,7 @@ fn check_outcome(outcome: Result<crate::support::Contents, clearway_sensors::Err
     }
 }
 
-fn feed(decoder: &mut dyn Decoder, pieces: &[Vec<u8>], arrival_time: Option<f64>) {
+pub(crate) fn feed(decoder: &mut dyn Decoder, pieces: &[Vec<u8>], arrival_time: Option<f64>) {
     let mut scan = Scan::new();
     for (index, piece) in pieces.iter().enumerate() {
         decoder.push(piece, arrival_time);
@@ -120,7 +120,7 @@ fn feed(decoder: &mut dyn Decoder, pieces: &[Vec<u8>], arrival_time: Option<f64>
     }
 }
 
-fn config(cases: u32) -> ProptestConfig {
+pub(crate) fn config(cases: u32) -> ProptestConfig {
     let cases = std::env::var("SENSORS_CASES").map_or(cases, |cases| cases.parse().unwrap());
     ProptestConfig {
         cases,

@@ -1,9 +1,10 @@
 //! The kinds of device: how to recognise each, and which decoder it needs.
 
+mod recognise;
+
 use std::net::{IpAddr, SocketAddr};
 use std::path::Path;
 
-use crate::bytes::find;
 use crate::{Decoder, Error, SourceConfig};
 
 pub(crate) type BoxedDecoder = Box<dyn Decoder + Send>;
@@ -12,8 +13,12 @@ pub(crate) type BoxedDecoder = Box<dyn Decoder + Send>;
 pub(crate) enum Device {
     Velodyne,
     Ouster,
+    Hesai,
+    Robosense,
+    Livox,
     Ld06,
     Rplidar,
+    Ydlidar,
     Hokuyo,
     Sick,
 }
@@ -21,50 +26,27 @@ pub(crate) enum Device {
 impl Device {
     pub(crate) const VELODYNE_PACKET: usize = 1206;
 
+    const ALL: [Self; 10] = [
+        Self::Velodyne,
+        Self::Ouster,
+        Self::Hesai,
+        Self::Robosense,
+        Self::Livox,
+        Self::Ld06,
+        Self::Rplidar,
+        Self::Ydlidar,
+        Self::Hokuyo,
+        Self::Sick,
+    ];
+
     pub(crate) fn of_scheme(scheme: &str) -> Option<Self> {
-        let all =
-            [Self::Velodyne, Self::Ouster, Self::Ld06, Self::Rplidar, Self::Hokuyo, Self::Sick];
         let scheme = if scheme == "ld19" { "ld06" } else { scheme };
-        all.into_iter().find(|device| device.feature() == scheme)
+        Self::ALL.into_iter().find(|device| device.feature() == scheme)
     }
 
-    /// The device that sends such UDP payloads.
-    pub(crate) fn of_datagram(payload: &[u8]) -> Option<Self> {
-        // An Ouster packet has 16 columns of 16 to 128 pixels.
-        let columns_fit = |overhead: usize, pixel: usize| {
-            [16, 32, 64, 128].iter().any(|beams| payload.len() == overhead + 16 * beams * pixel)
-        };
-        if payload.len() == Self::VELODYNE_PACKET && payload.starts_with(&[0xff, 0xee]) {
-            Some(Self::Velodyne)
-        } else if columns_fit(16 * 20, 12)
-            || (payload.first() == Some(&1) && (1..=6).any(|words| columns_fit(256, 4 * words)))
-        {
-            Some(Self::Ouster)
-        } else {
-            None
-        }
-    }
-
-    /// The device that sends such a run of bytes, which may start in the middle of a frame.
-    pub(crate) fn of_stream(bytes: &[u8]) -> Option<Self> {
-        let repeats = |mark: [u8; 2], stride: usize, times: usize| {
-            let marked = |at: usize| bytes.get(at..at + 2) == Some(&mark);
-            (0..bytes.len()).any(|start| (0..times).all(|k| marked(start + k * stride)))
-        };
-        let has = |mark: &[u8]| find(bytes, mark).is_some();
-        if bytes.starts_with(&[0xff, 0xee]) && repeats([0xff, 0xee], 100, 12) {
-            Some(Self::Velodyne)
-        } else if has(&[2; 4]) && (has(b"sSN LMDscandata ") || has(b"sRA LMDscandata ")) {
-            Some(Self::Sick)
-        } else if has(b"\n00P\n") || has(b"\n99b\n") {
-            Some(Self::Hokuyo)
-        } else if repeats([0x54, 0x2c], 47, 4) {
-            Some(Self::Ld06)
-        } else if bytes.windows(7).any(|w| matches!(w, [0xa5, 0x5a, _, 0, 0, 0x40, 0x81..=0x85])) {
-            Some(Self::Rplidar)
-        } else {
-            None
-        }
+    /// Every scheme, for a message.
+    pub(crate) fn schemes() -> String {
+        Self::ALL.map(Self::feature).join(", ")
     }
 
     /// The Cargo feature, which is also the scheme of its source strings.
@@ -76,6 +58,10 @@ impl Device {
         match self {
             Self::Velodyne => ("velodyne", "Velodyne packets"),
             Self::Ouster => ("ouster", "Ouster packets"),
+            Self::Hesai => ("hesai", "Hesai packets"),
+            Self::Robosense => ("robosense", "RoboSense packets"),
+            Self::Livox => ("livox", "Livox packets"),
+            Self::Ydlidar => ("ydlidar", "YDLIDAR scans"),
             Self::Ld06 => ("ld06", "LD06 frames"),
             Self::Rplidar => ("rplidar", "RPLIDAR scans"),
             Self::Hokuyo => ("hokuyo", "Hokuyo SCIP replies"),
@@ -87,6 +73,46 @@ impl Device {
         Error::disabled(self.names().1, self.feature())
     }
 
+    /// What to check when nothing comes from a sensor that sends UDP.
+    pub(crate) fn silence_hint(self) -> &'static str {
+        match self {
+            Self::Ouster => "an Ouster sends only to its udp_dest, which must be this computer",
+            Self::Robosense => {
+                "a RoboSense sends only to its destination, 192.168.1.102 as delivered"
+            }
+            Self::Livox => {
+                "a Livox sends only where it was last told to; livox://SENSOR_IP tells it"
+            }
+            _ => "the sensor must send to this port, at this computer's address or 255.255.255.255",
+        }
+    }
+
+    /// A decoder for a Velodyne, Hesai or RoboSense. Unless it `cuts`, a turn ends only at a flush.
+    #[cfg(feature = "_spinning")]
+    pub(crate) fn spinning_decoder(
+        self,
+        calibration: Option<crate::Calibration>,
+        cuts: bool,
+    ) -> Result<BoxedDecoder, Error> {
+        macro_rules! boxed {
+            ($decoder:ty) => {{
+                let mut decoder =
+                    calibration.map_or_else(<$decoder>::new, <$decoder>::with_calibration);
+                decoder.turns.cuts = cuts;
+                Ok(Box::new(decoder))
+            }};
+        }
+        match self {
+            #[cfg(feature = "velodyne")]
+            Self::Velodyne => boxed!(crate::velodyne::VelodyneDecoder),
+            #[cfg(feature = "hesai")]
+            Self::Hesai => boxed!(crate::hesai::HesaiDecoder),
+            #[cfg(feature = "robosense")]
+            Self::Robosense => boxed!(crate::robosense::RobosenseDecoder),
+            _ => Err(self.disabled()),
+        }
+    }
+
     /// `sample` is the capture being read and a packet from it, by which metadata is found.
     pub(crate) fn decoder(
         self,
@@ -94,8 +120,20 @@ impl Device {
         sample: Option<(&Path, &[u8])>,
     ) -> Result<BoxedDecoder, Error> {
         match self {
-            #[cfg(feature = "velodyne")]
-            Self::Velodyne => Ok(Box::new(crate::velodyne::VelodyneDecoder::new())),
+            #[cfg(feature = "_spinning")]
+            Self::Velodyne | Self::Hesai | Self::Robosense => {
+                let calibration = config.calibration.as_ref().map(crate::Calibration::read);
+                self.spinning_decoder(calibration.transpose()?, true)
+            }
+            #[cfg(feature = "livox")]
+            Self::Livox => {
+                Ok(Box::new(crate::livox::LivoxDecoder::with_period(config.scan_period)?))
+            }
+            #[cfg(feature = "ydlidar")]
+            Self::Ydlidar => {
+                let named = config.model.as_deref().map(crate::ydlidar::YdlidarDecoder::for_model);
+                Ok(Box::new(named.transpose()?.unwrap_or_default()))
+            }
             #[cfg(feature = "ld06")]
             Self::Ld06 => Ok(Box::new(crate::ld06::Ld06Decoder::new())),
             #[cfg(feature = "rplidar")]
@@ -119,7 +157,7 @@ impl Device {
 /// Which of several sensors on one network to read: by its address, the port it sends to, or both.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct SenderFilter {
-    address: Option<IpAddr>,
+    pub(crate) address: Option<IpAddr>,
     port: Option<u16>,
 }
 
