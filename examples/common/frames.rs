@@ -3,7 +3,7 @@
 #![allow(dead_code, reason = "each example uses only part of this")]
 
 use clearway::Pipeline;
-use clearway::pipeline::{Command, Step};
+use clearway::pipeline::{Cause, Command, Step};
 use clearway::tracking::Track;
 use serde_json::{Map, Value, json};
 
@@ -23,8 +23,8 @@ pub(crate) fn line(pipeline: &Pipeline, step: &Step, points: usize) -> Value {
             "source": step.pose_source,
         },
         "tracks": pipeline.tracks().map(track).collect::<Vec<_>>(),
-        "risk": { "max": pipeline.assessor().risk().max, "probability": step.risk },
-        "plan": plan(&step.command),
+        "risk": { "max": pipeline.assessor().risk().max, "probability": step.risk, "plan": step.plan_risk },
+        "plan": plan(&step.command, step.cause.as_ref()),
         "ms": milliseconds,
     })
 }
@@ -38,16 +38,26 @@ pub(crate) fn refusal(pipeline: &Pipeline, cause: &str) -> Value {
             "points": 0,
             "pose": { "x": 0.0, "y": 0.0, "yaw": 0.0, "speed": 0.0, "source": "lost" },
             "tracks": [],
-            "risk": { "max": 0.0, "probability": 0.0 },
+            "risk": { "max": 0.0, "probability": 0.0, "plan": 0.0 },
         }),
     };
-    line["plan"] = plan(&pipeline.stale_input());
+    line["plan"] = plan(&pipeline.stale_input(), None);
     (line["plan"]["reason"], line["error"]) = (cause.into(), cause.into());
     line["ms"] = json!({ "total": 0.0 });
     line
 }
 
-fn plan(command: &Command) -> Value {
+fn plan(command: &Command, cause: Option<&Cause>) -> Value {
+    let cause = cause.map(|cause| {
+        json!({
+            "kind": cause.kind,
+            "text": cause.to_string(),
+            "x": cause.position.map(|at| at.x),
+            "y": cause.position.map(|at| at.y),
+            "track": cause.track,
+            "guard": cause.by_guard,
+        })
+    });
     json!({
         "curvature": command.curvature,
         "speed": command.speed,
@@ -55,6 +65,7 @@ fn plan(command: &Command) -> Value {
         "yaw_rate": command.yaw_rate,
         "brake": command.brake.is_some(),
         "reason": command.brake.map(|reason| reason.to_string()),
+        "cause": cause,
     })
 }
 
@@ -70,5 +81,6 @@ fn track(track: &Track) -> Value {
         "width": track.width,
         "yaw": track.yaw,
         "moving": track.moving,
+        "existence": track.existence,
     })
 }

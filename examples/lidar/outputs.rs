@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use clearway::Pipeline;
 use clearway::perception::Obstacle;
 use clearway::perception::camera::Detection;
-use clearway::pipeline::Step;
+use clearway::pipeline::{CauseKind, Step};
 use clearway::report::Report;
 use clearway::sensors::{Scan, Source};
 use serde_json::{Value, json};
@@ -80,6 +80,7 @@ impl Outputs {
         let mut step = *last;
         step.time += elapsed;
         step.command = pipeline.stale_input();
+        step.cause = Some(CauseKind::StaleInput.into());
         step.timings = Default::default();
         self.write(&frames::line(pipeline, &step, 0))?;
         step.plot(&mut self.report);

@@ -69,6 +69,7 @@ mod grid;
 mod kernels;
 #[cfg(feature = "map-server")]
 mod map_server;
+mod memory;
 mod observation;
 mod occupancy;
 mod ray;
@@ -84,6 +85,7 @@ pub use error::Error;
 pub use grid::{Cell, Grid, GridGeometry, GridSize};
 #[cfg(feature = "map-server")]
 pub use map_server::{MapImage, MapMode, MapWarning, RosMap};
+pub use memory::{Echo, Mark, ObstacleMemory, Sightlines, Upright};
 pub use nalgebra;
 pub use observation::{Beam, CloudConfig, LaserConfig, Observation, Sighting};
 pub use occupancy::OccupancyGrid;

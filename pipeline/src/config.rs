@@ -4,12 +4,12 @@ use clearway_evidential::EvidentialGridConfig;
 use clearway_occgrid::{CloudConfig, LaserConfig, OccupancyConfig};
 use clearway_perception::{DetectorConfig, OdometryConfig};
 use clearway_riskmap::RiskConfig;
-use clearway_tentacles::PlannerConfig;
+use clearway_tentacles::{CautionConfig, PlannerConfig};
 use clearway_tracking::TrackerConfig;
 use nalgebra::{Isometry3, Translation3, UnitQuaternion};
 use serde::{Deserialize, Serialize};
 
-use crate::{CautionConfig, Drive, Scanner};
+use crate::{Drive, Scanner};
 
 /// Settings of a [`Pipeline`](super::Pipeline). The defaults suit a car in town.
 ///
@@ -25,14 +25,14 @@ pub struct PipelineConfig {
     /// Whether to use the poses that scans carry. If not, they are estimated. Default true.
     pub use_poses: bool,
     /// Returns within this distance of the footprint are taken to be the vehicle's own mirrors and
-    /// bumpers, m. Nothing there is seen, so measure your vehicle and lower it. Default 0.5.
+    /// bumpers, m. What was seen to get there stays known, but what is there from the start is
+    /// never seen, so [describe](crate::Description) your vehicle. Default 0.5.
     pub own_vehicle_margin: f64,
     /// Returns within this distance of the vehicle's sides are dropped too if they are over 0.4 m
-    /// below the sensor, m. Beams that glance off a roof or a window put ghosts there, but a low
-    /// obstacle alongside is hidden with them: use 0 if the sensor has none. Default 0.9.
+    /// below the sensor, m. Beams that glance off a roof or a window put ghosts there. Use 0 if
+    /// the sensor has none. Default 0.9.
     pub reflection_margin: f64,
-    /// Longer clusters are taken to be walls, and are left to the grids, since the box round a
-    /// corner covers free floor, m. Default 20.
+    /// Has no effect. Things of any length are tracked, and what stands still counts by its cells.
     pub max_object_length: f64,
     /// How far the centre of the footprint is ahead of the base frame that a scan's
     /// `vehicle_from_sensor` refers to, such as a `base_link` on the rear axle, m. Default 0.
@@ -90,10 +90,16 @@ impl Default for PipelineConfig {
             evidence: EvidentialGridConfig::default(),
             tracker: TrackerConfig::default(),
             risk: RiskConfig::default(),
-            planner: PlannerConfig::default(),
+            planner: comfortable(PlannerConfig::default()),
             caution: CautionConfig::default(),
         }
     }
+}
+
+/// With a jerk that passengers bear.
+fn comfortable(mut planner: PlannerConfig) -> PlannerConfig {
+    planner.speed.max_jerk = Some(4.0);
+    planner
 }
 
 impl PipelineConfig {

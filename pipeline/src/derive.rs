@@ -41,6 +41,7 @@ pub(crate) fn config(vehicle: &Vehicle, scanners: &[Scanner]) -> PipelineConfig 
         planner.grid.max_unknown_gap,
         planner.speed.stop_gap,
         planner.speed.standoff,
+        planner.speed.squeeze_speed,
         planner.traffic.min_speed,
         planner.traffic.follower_delay,
         planner.reward.speed_weight,

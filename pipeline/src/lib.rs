@@ -3,20 +3,22 @@
 //! Use it through the `clearway` crate, which adds sources, a simulator and a report; or alone, if
 //! you have a driver of your own.
 
-mod assessing;
-mod caution;
+mod cause;
 mod config;
 mod context;
+pub mod convert;
 mod derive;
 mod description;
 mod error;
+mod guarding;
+mod known;
 mod locating;
 mod mapping;
-mod objects;
-mod people;
 mod planning;
+mod predicting;
 mod returns;
 mod show;
+mod stages;
 mod step;
 mod threads;
 
@@ -29,11 +31,11 @@ use clearway_riskmap::RiskAssessor;
 use clearway_sensors::Scan;
 use clearway_tentacles::Plan;
 use clearway_tracking::Track;
-use nalgebra::Point3;
+use nalgebra::{Point2, Point3};
 
-pub use assessing::object;
-pub use caution::CautionConfig;
+pub use cause::{Cause, CauseKind};
 pub use clearway_sensors as sensors;
+pub use clearway_tentacles::CautionConfig;
 pub use config::{DriveTrain, Mounting, PipelineConfig};
 pub use context::{Classifier, Context};
 pub use description::{Description, Drive, Scanner, Vehicle};
@@ -42,12 +44,12 @@ pub use nalgebra;
 pub use show::Show;
 pub use step::{Brake, Command, PoseSource, Step, Timings};
 
-use crate::error::require;
-use assessing::Assessing;
+use guarding::Guarding;
+use known::Known;
 use locating::Locating;
 use mapping::Mapping;
-use objects::Objects;
 use planning::Planning;
+use predicting::Predicting;
 use returns::Returns;
 
 /// Turns each LiDAR scan into a map, tracks, a risk and a steering command.
@@ -64,10 +66,10 @@ pub struct Pipeline {
     returns: Returns,
     detector: Detector,
     mapping: Mapping,
-    occupancy: OccupancyGrid,
-    objects: Objects,
-    assessing: Assessing,
+    known: Known,
+    predicting: Predicting,
     planning: Planning,
+    guarding: Guarding,
     last: Option<Step>,
 }
 
@@ -83,10 +85,10 @@ impl Pipeline {
             locating: Locating::new(&config)?,
             returns: Returns::new(&config)?,
             detector: Detector::new(config.detector.clone())?,
-            occupancy: OccupancyGrid::new(*mapping.evidence.geometry(), config.occupancy.clone())?,
+            known: Known::new(&config, mapping.evidence.geometry())?,
             mapping,
-            assessing: Assessing::new(&config)?,
-            objects: Objects::new(&config)?,
+            predicting: Predicting::new(&config)?,
+            guarding: Guarding::new(&config)?,
             last: None,
             config,
         })
@@ -116,87 +118,22 @@ impl Pipeline {
         Ok(*self.last.insert(step))
     }
 
-    fn run_stages(&mut self, scan: &Scan, mut context: Context<'_>) -> Result<Step, Error> {
-        let time = self.time_of(scan)?;
-        let mounting = self.locating.mounting_of(scan)?;
-        context.validate()?;
-        let mut timings = Timings::default();
-
-        timed(&mut timings.segmentation, || self.returns.load(scan, mounting));
-        let points = self.returns.points();
-        let place = timed(&mut timings.pose, || {
-            self.locating.update(scan, points, mounting, time, &context)
-        })?;
-        if place.new_world {
-            self.mapping.clear();
-            self.occupancy.clear();
-            self.objects.clear();
-            self.planning.clear();
-        }
-        let points =
-            timed(&mut timings.segmentation, || self.returns.correct(scan, &place.sensor_motion))?;
-        let clustering = timed(&mut timings.segmentation, || {
-            self.detector.remove_ground(points, &place.world_from_sensor)
-        })?;
-
-        let (labels, is_planar) =
-            (clustering.rough_labels(), scan.planar || clustering.is_planar());
-        let (segmentation, observed) = threads::both(
-            || timed(&mut timings.segmentation, || clustering.finish()),
-            || {
-                timed(&mut timings.grids, || {
-                    self.mapping.observe(scan, points, labels, is_planar, &place)
-                })
-            },
-        );
-        observed?;
-        let (tracked, fused) = threads::both(
-            || {
-                self.objects.classify(points, segmentation, context.classifier.take());
-                timed(&mut timings.tracking, || self.objects.track(segmentation, time))
-            },
-            || timed(&mut timings.grids, || self.mapping.fuse(time)),
-        );
-        tracked.and(fused)?;
-        let (tracks, objects) = (self.objects.tracks(), &self.objects);
-        timed(&mut timings.grids, || self.mapping.forget_trails(tracks));
-
-        let (planning, mapping, place) = (&mut self.planning, &self.mapping, &place);
-        let (planned, assessed) = threads::both(
-            || {
-                // Moved in, since it may be sent to a thread but not shared.
-                let context = context;
-                timed(&mut timings.planning, || planning.plan(place, mapping, objects, &context))
-            },
-            || {
-                timed(&mut timings.grids, || {
-                    self.occupancy.move_to(*mapping.observation.geometry())?;
-                    self.occupancy.apply(&mapping.observation)
-                })?;
-                timed(&mut timings.risk, || self.assessing.assess(place, tracks))
-            },
-        );
-        let (risk, (command, cautious_speed)) = (assessed?, planned?);
-        Ok(Step {
-            time: place.time,
-            world_from_vehicle: place.world_from_vehicle,
-            world_from_sensor: place.world_from_sensor,
-            pose_source: place.source,
-            new_world: place.new_world,
-            velocity: place.velocity,
-            risk,
-            cautious_speed,
-            command,
-            timings,
-        })
-    }
-
     /// The command for when no scan has come in time: brake hard along the last plan.
     ///
     /// Nothing changes, and the next scan carries on as usual.
     pub fn stale_input(&self) -> Command {
-        let curvature = self.last.map_or(0.0, |step| step.command.curvature);
-        Command::stop(Brake::StaleInput, curvature, self.config.planner.speed.max_deceleration)
+        self.guarding.stop(Brake::StaleInput)
+    }
+
+    /// Forgets all that was seen, and the time, as after the vehicle has been carried elsewhere or a
+    /// clock has been set. Track ids are not used again.
+    ///
+    /// It also forgets whatever is known to be in a blind zone, so look round the vehicle first.
+    pub fn clear(&mut self) {
+        self.locating.clear();
+        self.forget_the_world();
+        self.guarding.clear();
+        self.last = None;
     }
 
     /// The last step; `None` before the first.
@@ -227,23 +164,30 @@ impl Pipeline {
 
     /// The log-odds grid around the vehicle.
     pub fn occupancy(&self) -> &OccupancyGrid {
-        &self.occupancy
+        &self.mapping.occupancy
     }
 
-    /// The evidential grid around the vehicle, which the planner drives on.
+    /// The evidential grid around the vehicle. The planner takes its free space from it, and what
+    /// blocks from [`obstacles`](Self::obstacles).
     pub fn evidence(&self) -> &EvidentialGrid {
         &self.mapping.evidence
+    }
+
+    /// A point in each cell where something is known to stand still, in the world frame. That takes
+    /// in the part of a blind zone where someone who went into it may be.
+    pub fn obstacles(&self) -> &[Point2<f64>] {
+        self.known.points()
     }
 
     /// The confirmed and coasting tracks in order of id, in the world frame. One that is not
     /// `moving` has a velocity of zero.
     pub fn tracks(&self) -> impl ExactSizeIterator<Item = &Track> + Clone {
-        self.objects.tracks().iter()
+        self.known.tracks().iter()
     }
 
     /// The risk map, the risk from each track, and the predictions behind them.
     pub fn assessor(&self) -> &RiskAssessor {
-        &self.assessing.assessor
+        &self.predicting.assessor
     }
 
     /// Every tentacle of the last plan. Drive by [`Step::command`], which may overrule it.
@@ -255,26 +199,9 @@ impl Pipeline {
     pub fn set_simd(&mut self, enabled: bool) {
         self.detector.set_simd(enabled);
         self.mapping.set_simd(enabled);
-        self.occupancy.set_simd(enabled);
-        self.assessing.assessor.set_simd(enabled);
+        self.predicting.assessor.set_simd(enabled);
         self.planning.set_simd(enabled);
     }
-
-    fn time_of(&self, scan: &Scan) -> Result<f64, Error> {
-        require(scan.time.is_finite(), "the scan's time", scan.time, "finite")?;
-        let latest = self.locating.time().unwrap_or(scan.time);
-        if scan.time < latest - self.config.planner.grid.max_age {
-            return Err(Error::LateScan { time: scan.time, latest });
-        }
-        Ok(scan.time.max(latest))
-    }
-}
-
-fn timed<T>(duration: &mut std::time::Duration, work: impl FnOnce() -> T) -> T {
-    let start = Instant::now();
-    let result = work();
-    *duration += start.elapsed();
-    result
 }
 
 #[cfg(doctest)]

@@ -28,6 +28,8 @@ pub(super) struct Place {
     pub(super) velocity: Vector2<f64>,
     pub(super) curvature: f64,
     pub(super) yaw_rate: f64,
+    /// The scanner's mounting; for one that has none, its place by the poses.
+    pub(super) vehicle_from_sensor: Isometry3<f64>,
 }
 
 /// A past pose of the vehicle, and its motion up to then.
@@ -84,6 +86,10 @@ impl Locating {
 
     pub(super) fn time(&self) -> Option<f64> {
         self.last.map(|place| place.time)
+    }
+
+    pub(super) fn clear(&mut self) {
+        (self.odometry_scanner, self.has_had_pose, self.fix, self.last) = (None, false, None, None);
     }
 
     /// Refuses a scan that cannot be placed. Gives its `vehicle_from_sensor`, if that is known.
@@ -144,6 +150,7 @@ impl Locating {
             sensor_motion: carried(&motion, &vehicle_from_sensor),
             velocity: Vector2::new(speed, motion.velocity.y),
             yaw_rate,
+            vehicle_from_sensor: mounting.unwrap_or(vehicle_from_sensor),
             curvature: (context.curvature)
                 .unwrap_or(turning / (speed * speed).max(self.crawl_speed.powi(2))),
         };

@@ -1,14 +1,13 @@
-//! One ray casting for each scan, and the evidential grid that it feeds.
+//! One ray casting for each scan, and the grids that it feeds.
 
 use clearway_evidential::EvidentialGrid;
 use clearway_occgrid::{
-    Cell, CloudConfig, GridGeometry, GridSize, GroundPoints, LaserConfig, Observation, PointKind,
-    Sighting,
+    CloudConfig, Grid, GridGeometry, GridSize, GroundPoints, LaserConfig, Observation,
+    OccupancyGrid, PointKind, Sighting,
 };
 use clearway_perception::Label;
 use clearway_sensors::Scan;
-use clearway_tracking::Track;
-use nalgebra::{Point2, Point3, Vector2};
+use nalgebra::{Point2, Point3};
 
 use super::PipelineConfig;
 use super::locating::Place;
@@ -21,8 +20,9 @@ const MAX_CELLS_ACROSS: f64 = 4096.0;
 pub(super) struct Mapping {
     pub(super) observation: Observation,
     pub(super) evidence: EvidentialGrid,
-    /// The time of the last scan that saw anything. A covered sensor still sends scans.
-    pub(super) seen_at: Option<f64>,
+    pub(super) occupancy: OccupancyGrid,
+    /// Whether each cell was ever seen free while in the window.
+    pub(super) was_free: Grid<bool>,
     cloud: CloudConfig,
     laser: LaserConfig,
     scanners: Vec<crate::Scanner>,
@@ -42,7 +42,8 @@ impl Mapping {
         Ok(Self {
             observation: Observation::new(geometry),
             evidence: EvidentialGrid::new(geometry, config.evidence.clone())?,
-            seen_at: None,
+            occupancy: OccupancyGrid::new(geometry, config.occupancy.clone())?,
+            was_free: Grid::new(geometry, false),
             cloud: config.cloud.clone(),
             laser: config.laser.clone(),
             scanners: config.scanners.clone(),
@@ -82,53 +83,33 @@ impl Mapping {
             let ground = GroundPoints::Labeled(&self.kinds);
             self.observation.add_cloud(points, ground, world_from_sensor, &self.cloud)?;
         }
-        if self.kinds.iter().any(|&kind| kind != PointKind::Ignored) || !scan.no_echo().is_empty() {
-            self.seen_at = Some(place.time);
-        }
         Ok(())
     }
 
     pub(super) fn fuse(&mut self, time: f64) -> Result<(), Error> {
-        Ok(self.evidence.update(&self.observation, time)?)
-    }
-
-    /// Forgets what moving vehicles have left in the evidential grid. Close to a roof sensor no
-    /// ray is low enough to clear it, so a car that pulls away would leave a wall behind.
-    pub(super) fn forget_trails(&mut self, tracks: &[Track]) {
-        let (geometry, sightings) = (*self.evidence.geometry(), self.observation.grid());
-        for corners in tracks.iter().filter_map(trail) {
-            let is_stale = |&cell: &Cell| sightings.get(cell) != Some(&Sighting::Hit);
-            self.evidence.forget_occupied(geometry.polygon(&corners).filter(is_stale));
+        let geometry = *self.observation.geometry();
+        self.evidence.update(&self.observation, time)?;
+        self.occupancy.move_to(geometry)?;
+        self.occupancy.apply(&self.observation)?;
+        self.was_free.move_to(geometry, false)?;
+        let sightings = self.observation.grid().as_slice();
+        for (was_free, &sighting) in self.was_free.as_mut_slice().iter_mut().zip(sightings) {
+            *was_free |= sighting == Sighting::Free;
         }
+        Ok(())
     }
 
     pub(super) fn clear(&mut self) {
         self.evidence.clear();
+        self.occupancy.clear();
+        self.was_free.as_mut_slice().fill(false);
     }
 
     pub(super) fn set_simd(&mut self, enabled: bool) {
         self.observation.set_simd(enabled);
         self.evidence.set_simd(enabled);
+        self.occupancy.set_simd(enabled);
     }
-}
-
-/// The corners of where a moving vehicle has just been. It took a metre or so of travel to prove
-/// that it moves, or all of its track's life if that is short.
-fn trail(track: &Track) -> Option<[Point2<f64>; 4]> {
-    const MIN_SIZE: f64 = 1.2;
-    const SLACK: f64 = 0.2;
-    const YOUNG: f64 = 1.0;
-    if !track.moving || track.detection.is_none() || track.length.max(track.width) < MIN_SIZE {
-        return None;
-    }
-    let (ahead, speed) = (track.velocity.try_normalize(1e-9)?, track.velocity.norm());
-    let (sin, cos) = (track.yaw - ahead.y.atan2(ahead.x)).sin_cos();
-    let half = |a: f64, b: f64| 0.5 * (a * cos.abs() + b * sin.abs()) + SLACK;
-    let (along, aside) = (half(track.length, track.width), half(track.width, track.length));
-    let behind = along + (speed * if track.age < YOUNG { track.age } else { 0.25 }).max(1.0);
-    let left = Vector2::new(-ahead.y, ahead.x);
-    let corners = [(0.0, aside), (-behind, aside), (-behind, -aside), (0.0, -aside)];
-    Some(corners.map(|(x, y)| track.position + x * ahead + y * left))
 }
 
 fn kind(label: Label) -> PointKind {

@@ -2,7 +2,7 @@
 
 use clearway_perception::Motion;
 use clearway_sensors::Scan;
-use nalgebra::{Isometry3, Point3};
+use nalgebra::{Isometry3, Point2, Point3};
 
 use super::{PipelineConfig, threads};
 use crate::Error;
@@ -54,6 +54,14 @@ impl Returns {
                 }
             }
         });
+    }
+
+    /// Whether returns are dropped all the way up to `height` above the ground at `point`, which is
+    /// in the vehicle's frame, for a sensor at `sensor_height`.
+    pub(crate) fn masks(&self, point: Point2<f64>, height: f64, sensor_height: f64) -> bool {
+        let is_low = height < sensor_height - f64::from(REFLECTION_DEPTH);
+        let half_width = if is_low { self.reflection_half_width } else { self.half_width };
+        point.x.abs() < self.half_length.into() && point.y.abs() < half_width.into()
     }
 
     pub(super) fn correct(

@@ -4,7 +4,10 @@ use std::fmt;
 use std::time::Duration;
 
 use clearway_tentacles::BrakeReason;
+
 use nalgebra::{Isometry2, Isometry3, Vector2};
+
+use crate::Cause;
 
 /// The outcome of one scan. The grids, tracks and tentacles stay in the [`Pipeline`](super::Pipeline).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,13 +26,19 @@ pub struct Step {
     pub new_world: bool,
     /// The vehicle's velocity in its own frame, m/s. A large y means a wrong mounting yaw.
     pub velocity: Vector2<f64>,
-    /// The probability of touching a track within the horizon if nobody steers or brakes.
+    /// The probability of touching anything that is known within the horizon, if the vehicle carries
+    /// on as drivers usually do and nobody reacts. It does not depend on the command.
     pub risk: f64,
-    /// The speed to keep under for [someone near the path](super::CautionConfig), if any, m/s. The
+    /// The probability of touching anything that is known within the horizon, if the vehicle follows
+    /// its plan. It takes the worst moment for each obstacle.
+    pub plan_risk: f64,
+    /// The speed to keep under for [someone near the path](crate::CautionConfig), if any, m/s. The
     /// command allows for it already.
     pub cautious_speed: Option<f64>,
     /// What to do.
     pub command: Command,
+    /// What the command brakes or slows for; `None` if it makes for the target speed.
+    pub cause: Option<Cause>,
     /// How long each stage took.
     pub timings: Timings,
 }
@@ -98,6 +107,8 @@ pub enum Brake {
     PoseLost,
     /// The planner sees no way on.
     Planner(BrakeReason),
+    /// The guard has refused the plan. [`Step::cause`] says what for.
+    Guard,
 }
 
 impl fmt::Display for Brake {
@@ -106,6 +117,7 @@ impl fmt::Display for Brake {
             Self::StaleInput => f.write_str("stale input"),
             Self::PoseLost => f.write_str("pose lost"),
             Self::Planner(reason) => reason.fmt(f),
+            Self::Guard => f.write_str("the guard stepped in"),
         }
     }
 }
@@ -120,12 +132,14 @@ pub struct Timings {
     pub segmentation: Duration,
     /// Ray casting, and updating both grids.
     pub grids: Duration,
-    /// The tracker.
+    /// The known obstacles and the tracker.
     pub tracking: Duration,
     /// Prediction and the risk map.
     pub risk: Duration,
     /// Scoring the tentacles.
     pub planning: Duration,
+    /// Checking the command.
+    pub guard: Duration,
     /// The whole step.
     pub total: Duration,
 }
@@ -140,6 +154,7 @@ impl Timings {
             ("tracking", self.tracking),
             ("risk", self.risk),
             ("planning", self.planning),
+            ("guard", self.guard),
             ("total", self.total),
         ]
         .into_iter()

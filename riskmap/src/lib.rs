@@ -57,7 +57,9 @@ mod timing;
 pub use alert::{
     Activation, ActivationConfig, Lane, Side, Threat, WarningConfig, WarningMonitor, Warnings,
 };
-pub use assess::{Combination, HiddenSpaceConfig, ObjectRisk, Risk, RiskAssessor, RiskConfig};
+pub use assess::{
+    Combination, HiddenSpaceConfig, ObjectRisk, Risk, RiskAssessor, RiskConfig, StillPoint,
+};
 pub use clearway_occgrid as occgrid;
 pub use ego::{Ego, TimedPose};
 pub use error::Error;

@@ -2,7 +2,7 @@
 
 use nalgebra::Matrix4;
 
-use crate::error::{Error, require_finite, require_non_negative};
+use crate::error::{Error, require, require_finite, require_non_negative};
 use crate::footprint::Footprint;
 use crate::math::*;
 
@@ -49,13 +49,25 @@ pub struct Object {
     /// acceleration, yaw rate and velocity covariance are then ignored. If in doubt leave it
     /// `true`, which is right at any speed, zero included.
     pub moving: bool,
+    /// The probability that it exists, from 0 to 1, which weighs every risk from it. Default 1.
+    pub existence: f64,
 }
 
 impl Object {
     /// A possibly moving object with an exactly known state, no acceleration and no turn.
     pub fn new(id: u64, class: Class, footprint: Footprint, velocity: Vector2<f64>) -> Self {
         let (acceleration, yaw_rate, covariance) = (0.0, 0.0, Matrix4::zeros());
-        Self { id, class, footprint, velocity, acceleration, yaw_rate, covariance, moving: true }
+        Self {
+            id,
+            class,
+            footprint,
+            velocity,
+            acceleration,
+            yaw_rate,
+            covariance,
+            moving: true,
+            existence: 1.0,
+        }
     }
 
     pub(crate) fn validate(&self) -> Result<(), Error> {
@@ -64,6 +76,12 @@ impl Object {
             self.velocity.iter().try_for_each(|&value| require_finite("velocity", value))?;
             require_finite("acceleration", self.acceleration)?;
             require_finite("yaw_rate", self.yaw_rate)?;
+            require(
+                (0.0..=1.0).contains(&self.existence),
+                "existence",
+                self.existence,
+                "from 0 to 1",
+            )?;
             for &value in self.covariance.as_slice() {
                 require_finite("covariance", value)?;
             }

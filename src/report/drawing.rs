@@ -12,7 +12,8 @@ use super::raster::Raster;
 use super::shape::PackedShape;
 use super::{Shape, clipped};
 
-/// A part of the picture, with its own colours, switch and legend. Later ones are drawn on top.
+/// A part of the picture, with its own colours, switch and legend. Later ones are drawn on top,
+/// except that the known obstacles lie just above the evidence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -39,6 +40,10 @@ pub enum Layer {
     Tracks,
     /// The own vehicle. The camera follows the first shape of this layer.
     Vehicle,
+    /// The cells where something is known to stand.
+    Known,
+    /// What the vehicle slows or stops for.
+    Cause,
 }
 
 /// The lowest and the highest corner of a box.

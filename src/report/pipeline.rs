@@ -6,10 +6,10 @@ use clearway_riskmap::{self as riskmap, Ego, Footprint, ObjectRisk, RiskAssessor
 use clearway_tentacles::Tentacle;
 use clearway_tracking::Track;
 
-use nalgebra::Isometry2;
+use nalgebra::{Isometry2, Point2, Point3};
 
 use super::{Drawing, Layer, Report, Shape, Style};
-use crate::pipeline::{Command, Pipeline, Show, Step, object};
+use crate::pipeline::{Cause, Command, Pipeline, Show, Step, convert};
 
 /// Enough to draw any tentacle as a smooth line.
 const POINTS_PER_TENTACLE: usize = 16;
@@ -41,6 +41,9 @@ impl Show<Pipeline> for Drawing {
             .text("pose", &format!("{:?}", step.pose_source).to_lowercase());
         frame.shape(Layer::Vehicle, body);
         step.command.draw(frame);
+        if let Some(cause) = &step.cause {
+            draw_cause(step, cause, frame);
+        }
     }
 }
 
@@ -54,6 +57,13 @@ fn draw_grids(pipeline: &Pipeline, step: &Step, frame: &mut Drawing) {
     frame.evidence(masses.geometry(), |cell| {
         masses.get(cell).map_or_else(Default::default, |m| (m.free(), m.occupied(), m.conflict()))
     });
+    let mut known = Grid::new(*masses.geometry(), None);
+    for &point in pipeline.obstacles() {
+        if let Some(cell) = known.at_mut(point) {
+            *cell = Some(1.0);
+        }
+    }
+    frame.grid(Layer::Known, known.geometry(), |cell| *known.get(cell)?);
     if let Ok(predicted) = predicted_movers(pipeline, step) {
         frame.grid(Layer::Prediction, predicted.geometry(), |cell| predicted.get(cell).copied());
     }
@@ -68,7 +78,8 @@ fn predicted_movers(pipeline: &Pipeline, step: &Step) -> Result<Grid<f32>, riskm
         ([pipeline.config().grid_size; 2], pipeline.config().resolution);
     let vehicle = &pipeline.config().planner.vehicle;
     let footprint = Footprint::new(step.world_from_vehicle, vehicle.length, vehicle.width);
-    let movers: Vec<_> = pipeline.tracks().filter(|track| track.moving).map(object).collect();
+    let movers: Vec<_> =
+        pipeline.tracks().filter(|track| track.moving).map(convert::risk_object).collect();
     let mut assessor = RiskAssessor::new(config)?;
     assessor.assess(&Ego::new(footprint, step.velocity.x), &movers)?;
     Ok(assessor.temporal_occupancy_map())
@@ -77,6 +88,9 @@ fn predicted_movers(pipeline: &Pipeline, step: &Step) -> Result<Grid<f32>, riskm
 impl Show<Step> for Report {
     fn show(&mut self, step: &Step) {
         self.plot("Risk", "of a collision", step.time, step.risk);
+        self.plot("Risk", "of the plan", step.time, step.plan_risk);
+        let stepped_in = step.cause.is_some_and(|cause| cause.by_guard);
+        self.plot("Risk", "the guard stepped in", step.time, u8::from(stepped_in).into());
         self.plot("Speed, m/s", "actual", step.time, step.velocity.x);
         self.plot("Speed, m/s", "command", step.time, step.command.speed);
         for (stage, duration) in step.timings.stages() {
@@ -94,6 +108,29 @@ impl Show<Command> for Drawing {
     }
 }
 
+/// Names the cause at the top of the page, and marks its place with a line from the vehicle.
+fn draw_cause(step: &Step, cause: &Cause, frame: &mut Drawing) {
+    let line = format!("{}; {cause}", step.command);
+    if step.command.brake.is_some() || cause.by_guard {
+        frame.alarm(&line)
+    } else {
+        frame.status(&line)
+    }
+    let Some(place) = cause.position else { return };
+    let vehicle = Point2::from(step.world_from_vehicle.translation.vector);
+    let distance = (place - vehicle).norm();
+    frame.shape(Layer::Cause, Shape::line([vehicle, place]).styled(Style::Alarm));
+    let mark = Shape::sphere(Point3::new(place.x, place.y, 0.0), 0.02 * distance)
+        .named("cause", "")
+        .styled(Style::Alarm)
+        .text("what", &cause.to_string())
+        .text("decided by", if cause.by_guard { "the guard" } else { "the planner" })
+        .number("x, m", place.x)
+        .number("y, m", place.y)
+        .number("distance, m", distance);
+    frame.shape(Layer::Cause, mark);
+}
+
 fn track_shape(track: &Track, risk: &ObjectRisk) -> Shape {
     let class = format!("{:?}", track.class).to_lowercase();
     Shape::rectangle(&Isometry2::new(track.position.coords, track.yaw), track.length, track.width)
@@ -109,6 +146,7 @@ fn track_shape(track: &Track, risk: &ObjectRisk) -> Shape {
         .number("width, m", track.width)
         .number("yaw, rad", track.yaw)
         .text("moving", if track.moving { "yes" } else { "no" })
+        .number("existence", track.existence)
         .number("risk", risk.probability)
 }
 

@@ -9,6 +9,8 @@ use crate::{PlannerConfig, safety_distance};
 pub(crate) const FADE: f64 = 0.897;
 /// Being hit from behind, against running into something. The follower can brake too.
 const REAR_SHARE: f64 = 0.1;
+/// Passing something far too fast for the gap, against a collision: as much as the lightest graze.
+const RUSH_SHARE: f64 = 0.1;
 /// Cutting in right ahead of someone, against a collision.
 const CUT_IN_SHARE: f64 = 0.12;
 
@@ -26,13 +28,19 @@ pub(crate) struct Passage<'a> {
 }
 
 impl Passage<'_> {
-    pub(crate) fn cost(&self, encounters: &[Encounter], path: Option<Curve<'_>>) -> f64 {
+    /// The cost, and the forecast that is met worst.
+    pub(crate) fn cost(
+        &self,
+        encounters: &[Encounter],
+        path: Option<Curve<'_>>,
+    ) -> (f64, Option<usize>) {
         if self.traffic.forecasts.is_empty() {
-            return 0.0;
+            return (0.0, None);
         }
         let (config, dt) = (self.config, self.dt());
         let (margin, clearance) = (config.grid.margin, config.grid.clearance);
         let (mut ahead, mut behind, mut close) = (0.0f64, 0.0f64, 0.0f64);
+        let mut worst = None;
         for met in encounters.iter().filter(|met| met.step > 0) {
             let (along, speed) = self.motion[met.step];
             let slack = margin + 0.5 * dt * (speed - met.speed).abs();
@@ -46,6 +54,10 @@ impl Passage<'_> {
             let fade = FADE.powi(met.step as i32);
             if gap >= margin {
                 close = close.max(fade.sqrt() * (1.0 - gap / clearance).max(0.0).powi(2));
+                let rush = 1.0 - config.passing_speed(expected) / speed;
+                if !met.following && fade * RUSH_SHARE * rush > ahead {
+                    (ahead, worst) = (fade * RUSH_SHARE * rush, Some(met.obstacle));
+                }
                 continue;
             }
             // Crowding costs less than a graze, and a graze less than a square hit, so that the
@@ -62,13 +74,16 @@ impl Passage<'_> {
                 let impact = 0.4
                     + 0.3 * (closing / self.top_speed).min(1.0)
                     + 0.3 * (speed / self.top_speed).min(1.0);
-                ahead = ahead.max(fade * depth * impact);
+                if fade * depth * impact > ahead {
+                    (ahead, worst) = (fade * depth * impact, Some(met.obstacle));
+                }
             }
         }
         let ahead = ahead.max(path.map_or(0.0, |path| self.head_on(path)));
-        config.reward.collision_weight
+        let cost = config.reward.collision_weight
             * (ahead + REAR_SHARE * behind + CUT_IN_SHARE * self.cut_in())
-            + config.reward.clearance_weight * close
+            + config.reward.clearance_weight * close;
+        (cost, worst)
     }
 
     fn dt(&self) -> f64 {

@@ -48,6 +48,19 @@ pub(crate) fn decide(
     plan.curvature = fan.command(tentacle).clamp(-grip, grip);
 }
 
+/// Keeps the acceleration of `plan` within the jerk limit of `last`, which was `dt` seconds earlier.
+/// Braking beyond comfort is never held back.
+pub(crate) fn ease(config: &PlannerConfig, speed: f64, last: &Plan, dt: f64, plan: &mut Plan) {
+    let comfort = config.speed.comfortable_deceleration;
+    let Some(jerk) = config.speed.max_jerk.filter(|_| plan.acceleration >= -comfort) else {
+        return;
+    };
+    let from = last.acceleration.max(-comfort);
+    let eased = plan.acceleration.clamp(from - jerk * dt, from + jerk * dt);
+    let most = if plan.brake.is_some() { plan.acceleration } else { f64::INFINITY };
+    plan.acceleration = eased.min(most).max(-speed / config.fan.period);
+}
+
 /// The tentacle that is blocked last, with ties settled by the reward. Over their first pieces
 /// tentacles differ by less than the sweep's own caution, so if all are blocked there, the vehicle
 /// keeps to its last choice. One that has stopped goes by the reward alone: turning its wheels that

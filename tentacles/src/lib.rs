@@ -31,6 +31,7 @@
 //! | describe the vehicle | [`VehicleConfig`], [`SpeedConfig`], [`PlannerConfig::small_robot`] |
 //! | follow a lane and stay on the road | [`ReferencePath`], [`Road`] |
 //! | follow, overtake and give way | [`Obstacle`], [`TrafficConfig`] |
+//! | slow for people near the path | [`CautionConfig::speed_limit`] |
 //! | add predicted risk, or any cost of place and time | [`TimedCost`] |
 //! | plan on a grid of your own | [`EvidenceGrid`] |
 //! | say what unseen and off-map space mean | [`PlanningGridConfig`], [`Policy`] |
@@ -49,6 +50,7 @@
 
 extern crate alloc;
 
+mod caution;
 mod clothoid;
 mod config;
 mod conflict;
@@ -75,6 +77,7 @@ mod survey;
 mod sweep;
 mod traffic;
 
+pub use caution::{CautionConfig, Person};
 pub use clearway_evidential as evidential;
 pub use clearway_occgrid as occgrid;
 pub use clothoid::Clothoid;
@@ -90,7 +93,7 @@ pub use plan::{BrakeReason, Plan, Reward, SpeedLimit, Tentacle, TentacleKind, Te
 pub use planner::Planner;
 pub use road::Road;
 pub use rule::Rule;
-pub use situation::{Obstacle, Situation, TimedCost, VehicleState};
+pub use situation::{Obstacle, Prediction, Situation, TimedCost, VehicleState};
 pub use source::EvidenceGrid;
 
 #[cfg(doctest)]

@@ -5,7 +5,7 @@ use num_traits::Float as _;
 
 use crate::math::Curve;
 use crate::traffic::Encounter;
-use crate::{PlannerConfig, SpeedConfig, SpeedLimit, stopping_speed};
+use crate::{PlannerConfig, SpeedConfig, SpeedLimit, Tentacle, stopping_speed};
 
 /// Seconds in which an error of speed is made up when nothing presses.
 const RESPONSE: f64 = 0.5;
@@ -30,13 +30,15 @@ pub(crate) struct Pace {
 pub(crate) struct Command {
     pub speed: f64,
     pub limit: SpeedLimit,
+    /// The forecast that sets the speed, if one does.
+    pub obstacle: Option<usize>,
     pub acceleration: f64,
 }
 
 impl Command {
     fn restrict(&mut self, speed: f64, limit: SpeedLimit, acceleration: f64) {
         if speed < self.speed {
-            (self.speed, self.limit) = (speed, limit);
+            (self.speed, self.limit, self.obstacle) = (speed, limit, None);
         }
         self.acceleration = self.acceleration.min(acceleration);
     }
@@ -49,6 +51,8 @@ pub(crate) struct Course<'a> {
     pub step: f64,
     /// For each station, the squared speed from which all later bends can be taken.
     pub cornering: &'a [f64],
+    /// The same for the narrow places.
+    pub passing: &'a [f64],
     pub blocked_at: Option<f64>,
     pub standoff: f64,
 }
@@ -67,6 +71,16 @@ pub(crate) fn cornering_speeds(config: &PlannerConfig, curve: Curve<'_>, squares
         next = station.curvature;
         square =
             (square + gained).min(lateral / station.curvature.abs()).min(steerable * steerable);
+        *slot = square;
+    }
+}
+
+/// Fills `squares` for [`Course::passing`].
+pub(crate) fn passing_speeds(config: &PlannerConfig, tentacle: &Tentacle, squares: &mut [f64]) {
+    let gained = 2.0 * config.speed.comfortable_deceleration / RESERVE * tentacle.step;
+    let mut square = f64::INFINITY;
+    for (&gap, slot) in tentacle.side_gaps.iter().zip(squares).rev() {
+        square = (square + gained).min(config.passing_speed(gap.into()).powi(2));
         *slot = square;
     }
 }
@@ -92,16 +106,20 @@ impl Course<'_> {
             ((ceiling - speed) / if speed > ceiling { prompt } else { gentle }).max(-comfort)
         };
         let acceleration = acceleration.min(limits.max_acceleration);
-        let mut command = Command { speed: ceiling, limit, acceleration };
+        let mut command = Command { speed: ceiling, limit, obstacle: None, acceleration };
         if !limits.adaptive {
             return command;
         }
 
-        let square = |along: f64| {
-            self.cornering[((along / self.step) as usize).min(self.cornering.len() - 1)]
-        };
-        let bend = square(along + self.step).min(square(along + self.step + speed * prompt)).sqrt();
-        command.restrict(bend, SpeedLimit::Curvature, ((bend - speed) / prompt).max(-comfort));
+        for (squares, limit) in
+            [(self.cornering, SpeedLimit::Curvature), (self.passing, SpeedLimit::Clearance)]
+        {
+            let square =
+                |along: f64| squares[((along / self.step) as usize).min(squares.len() - 1)];
+            let most =
+                square(along + self.step).min(square(along + self.step + speed * prompt)).sqrt();
+            command.restrict(most, limit, ((most - speed) / prompt).max(-comfort));
+        }
 
         if let Some(blocked_at) = self.blocked_at {
             let room = blocked_at - along;
@@ -133,7 +151,9 @@ impl Course<'_> {
                 limits.brake_delay,
             );
             acceleration = acceleration.min(((last - speed) / prompt).max(-hardest));
+            let is_slowest = safe.min(last) < command.speed;
             command.restrict(safe.min(last), SpeedLimit::Traffic, acceleration);
+            command.obstacle = if is_slowest { Some(lead.obstacle) } else { command.obstacle };
         }
         command
     }

@@ -5,7 +5,10 @@ use core::fmt;
 
 use nalgebra::Isometry2;
 
+use crate::conflict::Motion;
+use crate::fan::SEGMENTS;
 use crate::math::{Curve, Station};
+use crate::traffic::STEPS;
 
 /// A steering and speed command, with every tentacle that was weighed.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -104,6 +107,8 @@ pub enum SpeedLimit {
     OffMap,
     /// Following or giving way to a tracked obstacle, or the timed cost.
     Traffic,
+    /// Passing close to a blocked cell.
+    Clearance,
 }
 
 /// The terms of a tentacle's reward. The first three are (12) of Mouhagir et al. 2019; the others
@@ -159,9 +164,15 @@ pub struct Tentacle {
     pub speed: f64,
     /// What sets that speed.
     pub speed_limit: SpeedLimit,
+    /// For [`SpeedLimit::Traffic`], the obstacle's index in [`Situation::obstacles`](crate::Situation);
+    /// `None` if the timed cost alone is the reason.
+    pub limiting_obstacle: Option<usize>,
     /// Why it won or lost.
     pub reward: Reward,
     pub(crate) acceleration: f64,
+    /// How it would be driven, over this many seconds.
+    pub(crate) motion: (Motion, f64),
+    pub(crate) side_gaps: [f32; SEGMENTS],
     /// Metres to leave before `blocked_at`.
     pub(crate) standoff: f64,
     /// The path of the rear axle, which unlike the centre moves along its own direction.
@@ -181,7 +192,10 @@ impl Tentacle {
             speed: 0.0,
             speed_limit: SpeedLimit::Target,
             reward: Reward::default(),
+            limiting_obstacle: None,
             acceleration: 0.0,
+            motion: ([(0.0, 0.0); STEPS + 1], 0.0),
+            side_gaps: [f32::INFINITY; SEGMENTS],
             standoff: 0.0,
             stations: Vec::new(),
             step: 0.0,
@@ -201,6 +215,27 @@ impl Tentacle {
             world_from_vehicle: station.frame.shifted(self.rear_axle_offset, 0.0).isometry(),
             curvature: station.curvature,
         })
+    }
+
+    /// The centre of the footprint after `distance` metres.
+    pub fn pose_at(&self, distance: f64) -> Isometry2<f64> {
+        self.curve().at(distance).frame.shifted(self.rear_axle_offset, 0.0).isometry()
+    }
+
+    /// Seconds from now and metres travelled, at even times, if it were driven as planned.
+    pub fn schedule(&self) -> impl ExactSizeIterator<Item = (f64, f64)> + Clone {
+        let (motion, horizon) = &self.motion;
+        motion
+            .iter()
+            .enumerate()
+            .map(move |(step, &(along, _))| (horizon * step as f64 / STEPS as f64, along))
+    }
+
+    /// How far the vehicle gets before it passes closest to a blocked cell; `None` if it keeps the
+    /// whole clearance.
+    pub fn narrowest_at(&self) -> Option<f64> {
+        let narrow = self.side_gaps.iter().enumerate().filter(|(_, gap)| gap.is_finite());
+        narrow.min_by(|a, b| a.1.total_cmp(b.1)).map(|(piece, _)| (piece as f64 + 0.5) * self.step)
     }
 
     pub(crate) fn curve(&self) -> Curve<'_> {

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use clearway_evidential::CellMass;
 use fearless_simd::Level;
 
-use crate::decide::decide;
+use crate::decide::{decide, ease};
 use crate::fan::Fan;
 use crate::grid::PlanningGrid;
 use crate::math::{Curve, Station, prelude::*};
@@ -20,7 +20,7 @@ const MEMORY: f64 = 1.0;
 /// The tentacle planner of Mouhagir et al., *Evidential-Based Approach for Trajectory Planning
 /// With Tentacles, for Autonomous Vehicles*, 2019. The [crate root](crate) has an example.
 ///
-/// All it carries from one plan to the next is the chosen tentacle, and only if the next is up to
+/// All it carries from one plan to the next is the chosen tentacle and its acceleration, and only if the next is up to
 /// a second later. It allocates nothing once its buffers have grown.
 #[derive(Clone, Debug)]
 pub struct Planner {
@@ -102,6 +102,9 @@ impl Planner {
         });
         self.speeds.choose(config, situation, reference, &mut plan.tentacles)?;
         decide(config, situation, &fan, plan);
+        if last.is_some() {
+            ease(config, speed, &self.last.plan, *time - self.last.time, plan);
+        }
         core::mem::swap(&mut self.last, &mut self.next);
         Ok(&self.last.plan)
     }

@@ -17,6 +17,9 @@ const HARSHNESS_SHARE: f64 = 0.4;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Outcome {
     pub command: Command,
+    pub motion: Motion,
+    /// The forecast that costs the most.
+    worst: Option<usize>,
     pub speed_cost: f64,
     pub traffic_cost: f64,
     pub timed_cost: f64,
@@ -52,6 +55,7 @@ impl Rollout<'_> {
         if !config.speed.adaptive {
             return Ok(best);
         }
+        let worst = best.worst;
         let top =
             self.ceiling.0.min(self.speed + config.speed.max_acceleration * config.fan.horizon);
         let slower = |share: f64| Pace { ceiling: (share * top, SpeedLimit::Traffic), ..usual };
@@ -66,6 +70,9 @@ impl Rollout<'_> {
                     best = outcome;
                 }
             }
+        }
+        if best.command.limit == SpeedLimit::Traffic {
+            best.command.obstacle = best.command.obstacle.or(worst);
         }
         Ok(best)
     }
@@ -82,7 +89,14 @@ impl Rollout<'_> {
             speed_cost += TAILGATING_SHARE;
         }
         speed_cost *= config.reward.speed_weight;
-        let mut outcome = Outcome { command, speed_cost, traffic_cost: 0.0, timed_cost: 0.0 };
+        let mut outcome = Outcome {
+            command,
+            motion,
+            worst: None,
+            speed_cost,
+            traffic_cost: 0.0,
+            timed_cost: 0.0,
+        };
         if outcome.cost() < bound {
             let top_speed = self.speed.max(self.ceiling.0).max(1e-3);
             let passage = Passage {
@@ -92,7 +106,7 @@ impl Rollout<'_> {
                 motion: &motion,
                 top_speed,
             };
-            outcome.traffic_cost =
+            (outcome.traffic_cost, outcome.worst) =
                 passage.cost(self.encounters, self.has_path.then_some(self.reference));
         }
         if let Some(timed_cost) = self.timed_cost.filter(|_| outcome.cost() < bound) {

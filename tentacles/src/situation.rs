@@ -78,6 +78,10 @@ impl<F: Fn(&Isometry2<f64>, f64) -> f64> TimedCost for F {
     }
 }
 
+/// Where the obstacle with an index in [`Situation::obstacles`] will be, so many seconds after the
+/// time of the plan. `None` leaves that obstacle to the planner.
+pub type Prediction<'a> = &'a dyn Fn(usize, f64) -> Option<Isometry2<f64>>;
+
 /// Everything that one plan is made from. Start with [`new`](Self::new) and set what else you know.
 #[derive(Clone, Copy)]
 #[non_exhaustive]
@@ -97,6 +101,11 @@ pub struct Situation<'a> {
     pub road: Option<&'a Road>,
     /// Tracked obstacles, 4,096 at most.
     pub obstacles: &'a [Obstacle],
+    /// A prediction of your own, for the obstacles that have a velocity.
+    pub prediction: Option<Prediction<'a>>,
+    /// Whether `grid` holds only what stands still. If not, the cells under and just behind a moving
+    /// obstacle are taken to be its own, and do not block. Default false.
+    pub grid_is_still: bool,
     /// A cost of your own.
     pub timed_cost: Option<&'a dyn TimedCost>,
 }
@@ -112,6 +121,8 @@ impl<'a> Situation<'a> {
             reference: None,
             road: None,
             obstacles: &[],
+            prediction: None,
+            grid_is_still: false,
             timed_cost: None,
         }
     }

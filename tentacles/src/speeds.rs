@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use crate::fan::SEGMENTS;
 use crate::math::Curve;
-use crate::pace::{Course, cornering_speeds};
+use crate::pace::{Course, cornering_speeds, passing_speeds};
 use crate::parallel;
 use crate::rollout::Rollout;
 use crate::traffic::{Encounter, Traffic};
@@ -53,9 +53,18 @@ impl Speeds {
             let (curve, own) = (tentacle.curve(), ceilings[index]);
             let mut cornering = [0.0; SEGMENTS + 1];
             cornering_speeds(config, curve, &mut cornering);
+            let mut passing = [0.0; SEGMENTS];
+            passing_speeds(config, tentacle, &mut passing);
             traffic.encounters(config, curve, encounters);
             let Tentacle { blocked_at, standoff, step, .. } = *tentacle;
-            let course = Course { config, step, cornering: &cornering, blocked_at, standoff };
+            let course = Course {
+                config,
+                step,
+                cornering: &cornering,
+                passing: &passing,
+                blocked_at,
+                standoff,
+            };
             let rollout = Rollout {
                 course,
                 curve,
@@ -72,6 +81,9 @@ impl Speeds {
             let poor_sight = if own.0 < best.0 { 1.0 - own.0 / best.0 } else { 0.0 };
 
             (tentacle.speed, tentacle.speed_limit) = (outcome.command.speed, outcome.command.limit);
+            tentacle.limiting_obstacle =
+                outcome.command.obstacle.map(|met| traffic.forecasts[met].index);
+            tentacle.motion = (outcome.motion, config.fan.horizon);
             tentacle.acceleration = outcome.command.acceleration;
             tentacle.reward.speed =
                 -outcome.speed_cost - POOR_SIGHT_SHARE * config.reward.speed_weight * poor_sight;

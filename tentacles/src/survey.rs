@@ -29,6 +29,7 @@ pub(crate) fn survey(
     // The standoff holds even if the road's edge comes first, or the vehicle would nose up to it.
     let beyond = contact.distance.zip(tentacle.blocked_at).map(|(cell, first)| cell - first);
     tentacle.standoff = beyond.map_or(0.0, |beyond| config.speed.standoff - beyond);
+    tentacle.side_gaps = contact.side_gaps;
     (tentacle.unknown_at, tentacle.off_map_at) = (sight.unknown_at, sight.off_map_at);
 
     let needed = (config.fan.navigable_duration * speed).max(config.speed.stop_gap);

@@ -1,6 +1,7 @@
 //! Driving the footprint along a tentacle to find the first cell that it would touch.
 
 use crate::clothoid::advance;
+use crate::fan::SEGMENTS;
 use crate::grid::{Bits, PlanningGrid, Rect, Tiles, Window};
 use crate::math::{Curve, Station, prelude::*};
 use crate::{PlannerConfig, VehicleState};
@@ -23,6 +24,8 @@ pub(crate) struct Contact {
     /// The worst squeeze on the way: 1 for no side gap right at the start, and 0 for the whole
     /// clearance or at the very end.
     pub squeeze: f64,
+    /// The side gap along each piece, where it is under the clearance.
+    pub side_gaps: [f32; SEGMENTS],
 }
 
 /// One kind of blocking cell, and the margins to keep from it.
@@ -85,7 +88,8 @@ impl<'a> Barrier<'a> {
 
     /// Checks each piece of `curve` up to `limit` metres, as the area that it sweeps.
     pub(crate) fn sweep(&self, curve: Curve<'_>, limit: f64) -> Contact {
-        let mut contact = Contact { distance: None, squeeze: 0.0 };
+        let mut contact =
+            Contact { distance: None, squeeze: 0.0, side_gaps: [f32::INFINITY; SEGMENTS] };
         for (index, ends) in curve.stations.windows(2).enumerate() {
             let from = index as f64 * curve.step;
             if from >= limit {
@@ -97,6 +101,7 @@ impl<'a> Barrier<'a> {
                 break;
             }
             if side_gap < self.clearance && self.clearance > 0.0 {
+                contact.side_gaps[index] = side_gap as f32;
                 let narrowness = 1.0 - side_gap.max(0.0) / self.clearance;
                 let nearness = 1.0 - from / curve.length();
                 contact.squeeze = contact.squeeze.max(narrowness * narrowness * nearness);

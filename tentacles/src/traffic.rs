@@ -2,6 +2,8 @@
 
 use alloc::vec::Vec;
 
+use nalgebra::Isometry2;
+
 use crate::fan::Fan;
 use crate::math::{Curve, prelude::*};
 use crate::{Obstacle, PlannerConfig, Situation};
@@ -69,6 +71,8 @@ pub(crate) fn crossing_share(velocity: Vector2<f64>) -> f64 {
 #[derive(Clone, Debug)]
 pub(crate) struct Forecast {
     pub bodies: [Body; STEPS + 1],
+    /// In [`Situation::obstacles`].
+    pub index: usize,
     radius: f64,
     pub following: bool,
 }
@@ -111,23 +115,29 @@ impl Traffic {
         }
         let vehicle = Frame::of(&situation.vehicle.world_from_vehicle);
         let dt = config.fan.horizon / STEPS as f64;
-        let bodies = situation.obstacles.iter().map(Body::of);
-        for body in bodies.clone().filter(|body| !body.is_still()) {
-            let along_path = situation.reference.and_then(|_| follow_path(&body, reference, dt));
-            let bodies = along_path.unwrap_or_else(|| {
+        let bodies = situation.obstacles.iter().map(Body::of).enumerate();
+        for (index, body) in bodies.clone().filter(|(_, body)| !body.is_still()) {
+            let given = situation
+                .prediction
+                .and_then(|given| follow_prediction(&body, |dt| given(index, dt), dt));
+            let along_path = || situation.reference.and_then(|_| follow_path(&body, reference, dt));
+            let bodies = given.or_else(along_path).unwrap_or_else(|| {
                 core::array::from_fn(|step| {
                     let position = body.frame.position + body.velocity * (step as f64 * dt);
                     Body { frame: Frame { position, ..body.frame }, ..body }
                 })
             });
             let following = is_following(&body, &vehicle, config);
-            self.forecasts.push(Forecast { bodies, radius: body.half.norm(), following });
+            self.forecasts.push(Forecast { bodies, index, radius: body.half.norm(), following });
         }
         self.moving = self.forecasts.len();
-        self.forecasts.extend(bodies.filter(Body::is_still).map(|body| Forecast {
-            bodies: [body; STEPS + 1],
-            radius: body.half.norm(),
-            following: false,
+        self.forecasts.extend(bodies.filter(|(_, body)| body.is_still()).map(|(index, body)| {
+            Forecast {
+                index,
+                bodies: [body; STEPS + 1],
+                radius: body.half.norm(),
+                following: false,
+            }
         }));
     }
 
@@ -200,6 +210,22 @@ impl Traffic {
         });
         leads.min_by(|a, b| a.0.total_cmp(&b.0))
     }
+}
+
+/// The forecast of a body by the caller's prediction, if that is finite all the way.
+fn follow_prediction(
+    body: &Body,
+    pose_after: impl Fn(f64) -> Option<Isometry2<f64>>,
+    dt: f64,
+) -> Option<[Body; STEPS + 1]> {
+    let mut bodies = [*body; STEPS + 1];
+    for step in 1..=STEPS {
+        let frame = Frame::of(&pose_after(step as f64 * dt)?);
+        let velocity = (frame.position - bodies[step - 1].frame.position) / dt;
+        bodies[step] = Body { frame, velocity, ..*body };
+        (velocity.sum() + frame.direction.sum()).is_finite().then_some(())?;
+    }
+    Some(bodies)
 }
 
 /// The forecast of a body that travels along `path` in either direction, if it does.

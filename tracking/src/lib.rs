@@ -87,7 +87,7 @@ pub use model::{
 pub use nalgebra;
 pub use real::{Real, wrap_angle};
 #[cfg(feature = "alloc")]
-pub use tracker::{Class, Detection, Edges, Track, TrackStatus, Tracker, TrackerConfig};
+pub use tracker::{Class, Detection, Edges, Sight, Track, TrackStatus, Tracker, TrackerConfig};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -24,6 +24,8 @@ pub enum Class {
 
 /// A box no longer than this shows only the front or the rear of a vehicle, m.
 const MAX_VEHICLE_WIDTH: f64 = 2.6;
+/// A wider box is round a corner or a clump, and its sides are not those of any one body, m.
+pub(super) const MAX_BODY_WIDTH: f64 = 3.6;
 /// No car is taller, m.
 const MAX_CAR_HEIGHT: f64 = 2.4;
 
@@ -52,7 +54,7 @@ impl Size {
             Some(Profile { height, .. }) if height > 4.8 => 3.0,
             _ => 19.5,
         };
-        self.length > max_length || self.width > 3.6
+        self.length > max_length || self.width > MAX_BODY_WIDTH
     }
 
     pub(super) fn class(&self) -> Class {

@@ -3,7 +3,7 @@
 use super::{
     Class, Label, Obstacle, Segmentation,
     buckets::Buckets,
-    class::{Profile, Size},
+    class::{MAX_BODY_WIDTH, Profile, Size},
     columns::{Column, Columns, NO_GROUP},
     edges::Scene,
 };
@@ -110,9 +110,10 @@ impl Measurer {
                 let columns = members.clone().map(|index| &scene.columns[index]);
                 obstacle.footprint = self.extents[index].to_box(Vector2::zeros());
                 let size = take_size(obstacle, columns, has_ground);
-                obstacle.structure = size.is_structure() || surrounds_sensor(&obstacle.footprint);
+                let is_all_round = surrounds_sensor(&obstacle.footprint);
+                obstacle.structure = size.is_structure() || is_all_round;
                 obstacle.class = if obstacle.structure { Class::Unknown } else { size.class() };
-                if !obstacle.structure {
+                if !is_all_round && size.width <= MAX_BODY_WIDTH {
                     obstacle.edges = scene.edges(&obstacle.footprint, members);
                 }
                 obstacle.footprint.center += sensor.xy();

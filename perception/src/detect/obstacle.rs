@@ -27,7 +27,7 @@ pub struct Obstacle {
     /// The tight box round what is seen below the clearance. A box shorter than about a metre
     /// has no yaw of its own, and is square to the line of sight.
     pub footprint: OrientedBox,
-    /// Which sides of the footprint are the object's own. None are for a structure.
+    /// Which sides of the footprint are the object's own. None are if it is wider than any vehicle.
     pub edges: Edges,
     /// Height of the lowest point above the ground, m. Zero in a 2D scan.
     pub base: f64,
@@ -39,8 +39,8 @@ pub struct Obstacle {
     pub point_count: usize,
     /// A guess from its size.
     pub class: Class,
-    /// Too large for a road user, or all round the sensor: a wall, a hedge or a building. Its box
-    /// may cover free road, so leave it to an occupancy grid and do not track it.
+    /// Too large for a usual road user, or all round the sensor: a wall, a hedge, a building, or a
+    /// tram. Its box may cover free road, so go by its points unless it is seen to move.
     pub structure: bool,
     /// A point that stays put as more or less of the object is seen: the middle of the footprint,
     /// after that has been grown away from its real edges to the usual size of its class.

@@ -5,16 +5,17 @@ use alloc::{vec, vec::Vec};
 use clearway_occgrid::Grid;
 use nalgebra::Isometry2;
 
-use super::encounter::Encounter;
+use super::cells::{Cells, StillPoint};
+use super::encounter::{Encounter, impact};
 use super::path::Path;
-use super::{Risk, RiskConfig};
+use super::{ObjectRisk, Risk, RiskConfig};
 use crate::ego::{Ego, TimedPose};
-use crate::error::{Error, require};
+use crate::error::{Error, require, require_finite};
 use crate::footprint::Footprint;
 use crate::map::Canvas;
 use crate::math::*;
 use crate::object::Object;
-use crate::prediction::Predictor;
+use crate::prediction::{Forecast, Predictor};
 
 /// The longest side of the ego vehicle, in cells.
 const MAX_EGO_CELLS: f64 = 2000.0;
@@ -33,6 +34,7 @@ pub struct RiskAssessor {
     pub(super) path: Path,
     pub(super) canvas: Canvas,
     encounter: Encounter,
+    cells: Cells,
     map: Grid<f32>,
     top: Vec<f32>,
     risk: Risk,
@@ -54,6 +56,7 @@ impl RiskAssessor {
             path: Path::new(&Ego::new(Footprint::new(Isometry2::identity(), 0.0, 0.0), 0.0)),
             canvas,
             encounter: Encounter::new(config.prediction.kernel),
+            cells: Cells::new(),
             map: Grid::new(geometry, 0.0),
             top: vec![0.0; config.top_cells],
             risk: Risk::default(),
@@ -95,6 +98,82 @@ impl RiskAssessor {
         trajectory: &[TimedPose],
         objects: &[Object],
     ) -> Result<&Risk, Error> {
+        self.begin(ego, trajectory, objects)?;
+        self.risk.objects.extend(self.predictor.forecasts().iter().map(|forecast| {
+            self.encounter.follow(forecast, &self.path, &self.config, &mut self.canvas)
+        }));
+        self.risk.summarise(self.canvas.tiles(), &mut self.top);
+        self.canvas.copy_to(&mut self.map);
+        Ok(&self.risk)
+    }
+
+    /// The risk if the vehicle follows `trajectory` only roughly, as a driver does, among objects
+    /// and the `points` on whatever stands still.
+    ///
+    /// The vehicle strays by [`ego_along`](RiskConfig::ego_along) and
+    /// [`ego_across`](RiskConfig::ego_across). An object that is not [`moving`](Object::moving)
+    /// counts by the points with its id, and not by its box, which may cover free road. Points with
+    /// no id count towards the total alone.
+    ///
+    /// # Errors
+    /// As [`assess_along`](Self::assess_along), and if a point is not finite.
+    pub fn assess_among(
+        &mut self,
+        ego: &Ego,
+        trajectory: &[TimedPose],
+        objects: &[Object],
+        points: &[StillPoint],
+    ) -> Result<&Risk, Error> {
+        points.iter().try_for_each(|at| require_finite("point", at.position.x + at.position.y))?;
+        self.begin(ego, trajectory, objects)?;
+        let spreads = [self.config.ego_along, self.config.ego_across];
+        self.cells.assess(&self.path, spreads, points);
+        let [along, across] = spreads.map(|spread| spread.terms(self.path.motion.speed));
+        let spread = [0, 1].map(|term| Vector2::new(along[term], across[term]));
+        let mut from_movers = 0.0;
+        for forecast in self.predictor.forecasts() {
+            self.risk.objects.push(if forecast.moving {
+                let forecast = forecast.seen_from(self.path.motion.start.axis, spread);
+                let risk =
+                    self.encounter.follow(&forecast, &self.path, &self.config, &mut self.canvas);
+                from_movers = either(from_movers, risk.probability);
+                risk
+            } else {
+                self.risk_by_points(forecast)
+            });
+        }
+        let of_points = &self.cells.probabilities[..];
+        self.risk.summarise(self.canvas.tiles().chain([of_points]), &mut self.top);
+        let from_points = self.cells.closures().map(|closure| closure.probability).sum();
+        self.risk.probability = either(from_movers, from_points);
+        self.canvas.copy_to(&mut self.map);
+        for (&position, &probability) in self.cells.positions.iter().zip(of_points) {
+            if let Some(cell) = self.map.at_mut(position) {
+                *cell = cell.max(probability);
+            }
+        }
+        Ok(&self.risk)
+    }
+
+    fn risk_by_points(&self, forecast: &Forecast) -> ObjectRisk {
+        let mut risk = ObjectRisk::none(forecast.id);
+        let own = self.cells.closures().filter(|closure| closure.point.id == Some(forecast.id));
+        risk.probability = own.clone().map(|closure| closure.probability).sum::<f64>().min(1.0);
+        if risk.probability > 0.0 {
+            let time = own.map(|closure| closure.probability * closure.time).sum::<f64>();
+            risk.impact = Some(impact(forecast, &self.path, &self.config, time / risk.probability));
+            risk.max = risk.probability;
+        }
+        risk
+    }
+
+    /// Checks the input, predicts the objects, and clears the results.
+    fn begin(
+        &mut self,
+        ego: &Ego,
+        trajectory: &[TimedPose],
+        objects: &[Object],
+    ) -> Result<(), Error> {
         ego.validate()?;
         for (name, side) in
             [("ego length", ego.footprint.length), ("ego width", ego.footprint.width)]
@@ -114,12 +193,7 @@ impl RiskAssessor {
         self.map.reset(geometry, 0.0);
         self.canvas.reset(geometry);
         self.risk.objects.clear();
-        self.risk.objects.extend(self.predictor.forecasts().iter().map(|forecast| {
-            self.encounter.follow(forecast, &self.path, &self.config, &mut self.canvas)
-        }));
-        self.risk.summarise(self.canvas.tiles(), &mut self.top);
-        self.canvas.copy_to(&mut self.map);
-        Ok(&self.risk)
+        Ok(())
     }
 
     /// What the last assessment found.

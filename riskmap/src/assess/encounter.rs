@@ -87,12 +87,8 @@ impl Encounter {
         }
 
         risk.max = canvas.finish_object().into();
-        risk.impact = (risk.probability > 0.0).then(|| {
-            let time = contact_time / risk.probability;
-            let location = ImpactLocation::of(&path.at(time), &forecast.motion.at(time));
-            let index = config.severity.index(&path.motion, &forecast.motion, forecast.class);
-            Impact::new(time, location, index, forecast.class, &config.severity)
-        });
+        risk.impact = (risk.probability > 0.0)
+            .then(|| impact(forecast, path, config, contact_time / risk.probability));
         risk.probability = risk.probability.min(1.0);
         risk
     }
@@ -134,4 +130,11 @@ impl Encounter {
         });
         passage
     }
+}
+
+/// The impact if the object is met at `time`.
+pub(super) fn impact(forecast: &Forecast, path: &Path, config: &RiskConfig, time: f64) -> Impact {
+    let location = ImpactLocation::of(&path.at(time), &forecast.motion.at(time));
+    let index = config.severity.index(&path.motion, &forecast.motion, forecast.class);
+    Impact::new(time, location, index, forecast.class, &config.severity)
 }

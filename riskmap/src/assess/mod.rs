@@ -1,6 +1,7 @@
 //! The risk of the ego vehicle's path.
 
 mod assessor;
+mod cells;
 mod config;
 mod encounter;
 mod hidden;
@@ -10,6 +11,7 @@ mod sweep;
 mod views;
 
 pub use assessor::RiskAssessor;
+pub use cells::StillPoint;
 pub use config::{Combination, RiskConfig};
 pub use hidden::HiddenSpaceConfig;
 pub use risk::{ObjectRisk, Risk};

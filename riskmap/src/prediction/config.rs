@@ -38,7 +38,13 @@ impl Spread {
         rate * time * lerp(1.0, time, self.growth)
     }
 
-    fn validate(&self, name: &'static str) -> Result<(), Error> {
+    /// The terms in t and t² of [`std`](Self::std).
+    pub(crate) fn terms(&self, speed: f64) -> [f64; 2] {
+        let rate = self.std(speed, 1.0);
+        [rate * (1.0 - self.growth), rate * self.growth]
+    }
+
+    pub(crate) fn validate(&self, name: &'static str) -> Result<(), Error> {
         for value in [self.stopped_std, self.moving_std, self.std_per_speed] {
             require((0.0..=100.0).contains(&value), name, value, "a deviation from 0 to 100")?;
         }

@@ -76,7 +76,12 @@ impl Forecast {
                 half: expected.half,
             };
             let variance = of_track.in_frame(body.axis) + of_sector;
-            visit(Mode::new(Kernel::Parabolic, fan.weight * share, body, variance));
+            visit(Mode::new(
+                Kernel::Parabolic,
+                self.existence * fan.weight * share,
+                body,
+                variance,
+            ));
         }
     }
 }

@@ -11,6 +11,7 @@ pub(crate) struct Forecast {
     pub(crate) id: u64,
     pub(crate) class: Class,
     pub(crate) moving: bool,
+    pub(super) existence: f64,
     /// Of the footprint with its margin.
     pub(crate) motion: Motion,
     /// From 0, a vehicle's model, to 1, a pedestrian's.
@@ -23,6 +24,7 @@ pub(crate) struct Forecast {
     spread: [Vector2<f64>; 2],
     /// The track's covariance in the world frame: terms in 1, t and t².
     variance: [Variance; 3],
+    observer: Option<(Vector2<f64>, [Vector2<f64>; 2])>,
 }
 
 impl Forecast {
@@ -51,13 +53,21 @@ impl Forecast {
             id: object.id,
             class: object.class,
             moving: object.moving,
+            existence: object.existence,
             motion,
             walking,
             under_way,
             alignment,
             spread: spread_terms(config, object.class, &motion, walking),
             variance: variance_terms(object),
+            observer: None,
         }
+    }
+
+    /// The same future as seen from a vehicle whose own is uncertain. `spread` holds the terms in t
+    /// and t² of the vehicle's deviation, along and across its `axis`.
+    pub(crate) fn seen_from(&self, axis: Vector2<f64>, spread: [Vector2<f64>; 2]) -> Self {
+        Self { observer: Some((axis, spread)), ..self.clone() }
     }
 
     /// Visits the parts of the prediction: as many, and in the same order, at every time.
@@ -68,7 +78,12 @@ impl Forecast {
             Kernel::StudentT => {
                 let body = self.motion.at(time);
                 let of_track = self.track_variance(time).in_frame(body.axis);
-                visit(Mode::new(Kernel::StudentT, 1.0, body, of_track + self.model_variance(time)));
+                visit(Mode::new(
+                    Kernel::StudentT,
+                    self.existence,
+                    body,
+                    of_track + self.model_variance(time),
+                ));
             }
             Kernel::Parabolic => self.fan_modes(config, time, &mut visit),
         }
@@ -78,13 +93,18 @@ impl Forecast {
     #[inline]
     pub(crate) fn fixed_mode(&self, kernel: Kernel) -> Mode {
         let body = self.motion.start;
-        Mode::new(kernel, 1.0, body, self.variance[0].in_frame(body.axis))
+        Mode::new(kernel, self.existence, body, self.variance[0].in_frame(body.axis))
     }
 
     #[inline]
     pub(super) fn track_variance(&self, time: f64) -> Variance {
         let [constant, linear, square] = self.variance;
-        constant + (linear + square * time) * time
+        let own = constant + (linear + square * time) * time;
+        self.observer.map_or(own, |(axis, spread)| {
+            let std = (spread[0] + spread[1] * time) * time;
+            let variance = Variance::independent(std.x * std.x, std.y * std.y);
+            own + variance.in_frame(Vector2::new(axis.x, -axis.y))
+        })
     }
 
     #[inline]

@@ -22,6 +22,7 @@ const LAYERS = {
     legend: [["#008200", "free"], ["#f00", "occupied"], ["#005aff", "conflict"], ["#000", "unknown"]],
     hiddenBehind: "occupancy",
   },
+  known: { label: "Known obstacles", palette: () => [255, 170, 190, 255], legend: [["#ffaabe", "stands still, seen or remembered"]] },
   scene: { label: "Scene", fill: 0.16, styles: { normal: ["#7d8896"], muted: ["#4a5462"], highlight: ["#f2cc60", "goal or route"], alarm: ["#ff6b6b"] } },
   prediction: { label: "Prediction", palette: ramp((root) => mix(UNLIKELY, LIKELY, root)), legend: [[css(LIKELY), "where objects may go"]], fill: 0.2, styles: { normal: [css(LIKELY)] } },
   risk: { label: "Risk", palette: ramp((root) => mix(LOW_RISK, HIGH_RISK, root)), legend: [[css(LOW_RISK), "low"], [css(HIGH_RISK), "high"]] },
@@ -31,6 +32,7 @@ const LAYERS = {
   truth: { label: "True objects", fill: 0.25, styles: { normal: ["#c9d1d9", "as simulated"], muted: ["#6e7681"], alarm: ["#ff6b6b", "contact"] } },
   tracks: { label: "Tracks", fill: 0.14, styles: { highlight: ["#ffa657", "moving, arrow 1 s"], normal: ["#79c0ff90", "still"], muted: ["#6e7681"], alarm: ["#ff6b6b"] } },
   vehicle: { label: "Vehicle", fill: 0.55, styles: { normal: ["#4dd8ff"], muted: ["#4dd8ff50"], alarm: ["#ff6b6b"] } },
+  cause: { label: "Cause", fill: 0.4, styles: { normal: ["#ff5cf4"], alarm: ["#ff5cf4", "what it slows for"] } },
 };
 
 function shapeColour(shape) {

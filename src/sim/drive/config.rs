@@ -21,15 +21,13 @@ pub struct DriveConfig {
     pub warm_up_duration: f64,
     /// Its LiDAR.
     pub lidar: LidarConfig,
-    /// Its perception and planning. By default no returns are masked as its own.
+    /// Its perception and planning.
     pub pipeline: PipelineConfig,
 }
 
 impl Default for DriveConfig {
     fn default() -> Self {
-        // The simulated vehicle neither sees itself nor casts reflections.
-        let mut pipeline = PipelineConfig::default();
-        (pipeline.own_vehicle_margin, pipeline.reflection_margin) = (0.0, 0.0);
+        let pipeline = PipelineConfig::default();
         Self { radar: false, warm_up_duration: 1.0, lidar: LidarConfig::default(), pipeline }
     }
 }

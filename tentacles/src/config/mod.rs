@@ -85,6 +85,7 @@ impl PlannerConfig {
         config.speed.max_deceleration = 1.5;
         config.speed.stop_gap = 0.15;
         config.speed.standoff = 0.3;
+        config.speed.squeeze_speed = 0.8;
         config.traffic.min_speed = 0.1;
         config.traffic.follower_delay = 1.0;
         config.reward.state_diameter = 0.5;
@@ -93,6 +94,13 @@ impl PlannerConfig {
         config.reward.clearance_weight = 15.0;
         config.reward.occupancy_discount = 0.3;
         config
+    }
+
+    /// The highest speed at which to pass something `gap` metres to the side.
+    pub(crate) fn passing_speed(&self, gap: f64) -> f64 {
+        let gap = gap.max(self.grid.margin).max(0.1 * self.grid.clearance);
+        let lacking = self.grid.clearance - gap;
+        if lacking > 0.0 { self.speed.squeeze_speed * gap / lacking } else { f64::INFINITY }
     }
 
     pub(crate) fn validate(&self) -> Result<(), Error> {

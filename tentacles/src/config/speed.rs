@@ -25,6 +25,12 @@ pub struct SpeedConfig {
     /// Metres to leave before an occupied cell if comfortable braking allows, so that there is
     /// room to steer round it later. Default 6.
     pub standoff: f64,
+    /// The speed at which to pass something at half the [clearance](crate::PlanningGridConfig::clearance),
+    /// in m/s. It falls to 0 with the gap, and has no limit at the whole clearance. Default 6.
+    pub squeeze_speed: f64,
+    /// The most that the acceleration changes by while it stays comfortable, in m/s³. `None`, the
+    /// default, sets no limit.
+    pub max_jerk: Option<f64>,
 }
 
 impl Default for SpeedConfig {
@@ -38,6 +44,8 @@ impl Default for SpeedConfig {
             brake_delay: 0.2,
             stop_gap: 2.5,
             standoff: 6.0,
+            squeeze_speed: 6.0,
+            max_jerk: None,
         }
     }
 }
@@ -53,6 +61,8 @@ impl SpeedConfig {
         let ordered = hardest >= self.comfortable_deceleration;
         require(ordered, name, hardest, "at least speed.comfortable_deceleration")?;
         non_negative("speed.brake_delay", self.brake_delay)?;
+        positive("speed.squeeze_speed", self.squeeze_speed)?;
+        positive("speed.max_jerk", self.max_jerk.unwrap_or(1.0))?;
         non_negative("speed.standoff", self.standoff)?;
         non_negative("speed.stop_gap", self.stop_gap)
     }

@@ -30,7 +30,9 @@ impl PlanningGrid {
             });
             for (y, columns) in self.window.cover(&Rect { frame: body.frame, ahead, left }).spans()
             {
-                self.blocked.fill(y, columns.clone(), false);
+                if !situation.grid_is_still {
+                    self.blocked.fill(y, columns.clone(), false);
+                }
                 self.seen.fill(y, columns, true);
             }
         }

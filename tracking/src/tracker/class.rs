@@ -41,8 +41,10 @@ impl ClassVotes {
         self.extra[class as usize] += weight;
     }
 
-    pub(super) fn winner(&self) -> Class {
-        let votes = |class: &Class| self.detected[*class as usize] + self.extra[*class as usize];
+    /// With no votes that count, the class is unknown.
+    pub(super) fn winner(&self, count_detected: bool) -> Class {
+        let detected = if count_detected { self.detected } else { Default::default() };
+        let votes = |class: &Class| detected[*class as usize] + self.extra[*class as usize];
         CLASSES.into_iter().max_by(|a, b| votes(a).total_cmp(&votes(b))).unwrap_or_default()
     }
 }

@@ -54,6 +54,9 @@ pub struct Detection {
     pub score: f64,
     /// This detection's vote on the track's class. Default unknown.
     pub class: Class,
+    /// Whether `class` comes from size alone. A post is the size of a person and a bush that of a
+    /// car, so such votes count only once the object has been seen to move. Default false.
+    pub class_is_guess: bool,
     /// Which sides are real. Default all; for a cluster of points see [`Detection::seen_from`].
     pub edges: Edges,
 }
@@ -62,7 +65,18 @@ impl Detection {
     /// A whole box with this footprint.
     pub fn new(center: Point2<f64>, yaw: f64, length: f64, width: f64) -> Self {
         let (class, edges) = (Class::Unknown, Edges::ALL);
-        Self { center, yaw, length, width, height: 0.0, z: 0.0, score: 1.0, class, edges }
+        Self {
+            center,
+            yaw,
+            length,
+            width,
+            height: 0.0,
+            z: 0.0,
+            score: 1.0,
+            class,
+            class_is_guess: false,
+            edges,
+        }
     }
 
     /// Marks the box as a partial view from a sensor at `viewpoint` in the world.

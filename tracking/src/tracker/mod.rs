@@ -10,6 +10,7 @@ mod motion;
 mod object;
 mod rectangle;
 mod shape;
+mod sight;
 mod track;
 mod view;
 
@@ -25,6 +26,7 @@ pub use self::{
     class::Class,
     config::TrackerConfig,
     detection::{Detection, Edges},
+    sight::Sight,
     track::{Track, TrackStatus},
 };
 use crate::{Error, check};
@@ -101,6 +103,20 @@ impl Tracker {
     /// [`Error::InvalidDetection`]; [`Error::InvalidParameter`] for a time that is not finite or
     /// too many detections. The tracker is then unchanged.
     pub fn update(&mut self, time: f64, detections: &[Detection]) -> Result<&[Track], Error> {
+        self.update_with(time, detections, &sight::Boxes)
+    }
+
+    /// Like [`update`](Self::update), with what the frame's rays say. Frames of sensors with any
+    /// fields of view may then be mixed, and things of any size are found to move.
+    ///
+    /// # Errors
+    /// As [`update`](Self::update).
+    pub fn update_with(
+        &mut self,
+        time: f64,
+        detections: &[Detection],
+        sight: &dyn Sight,
+    ) -> Result<&[Track], Error> {
         let dt = check::elapsed(self.time, time)?;
         let count = detections.len();
         check::parameter(
@@ -119,7 +135,7 @@ impl Tracker {
         self.frame.load(detections, self.config.min_score);
         self.assignments.clear();
         self.assignments.resize(count, None);
-        self.match_detections(detections);
+        self.match_detections(detections, sight);
         self.objects.retain(|object| !object.is_lost(&self.config));
         self.claim_fragments();
         self.start_tracks(detections);
@@ -153,7 +169,7 @@ impl Tracker {
         let found = self.objects.binary_search_by_key(&id, |object| object.id);
         let index = found.map_err(|_| Error::UnknownTrack { id })?;
         self.objects[index].votes.add_extra(class, weight);
-        self.tracks[index].class = self.objects[index].votes.winner();
+        self.tracks[index].class = self.objects[index].class();
         Ok(())
     }
 
@@ -170,7 +186,7 @@ impl Tracker {
         &self.config
     }
 
-    fn match_detections(&mut self, detections: &[Detection]) {
+    fn match_detections(&mut self, detections: &[Detection], sight: &dyn Sight) {
         self.matcher.reset(self.frame.sightings.len());
         for object in &self.objects {
             self.frame.search(&object.search_region(&self.config), |column, sighting| {
@@ -184,10 +200,10 @@ impl Tracker {
             if let Some(column) = self.matcher.column_of(row) {
                 let sighting = &self.frame.sightings[column];
                 let index = sighting.index;
-                object.update(sighting, &detections[index], &self.config);
+                object.update(sighting, &detections[index], sight, &self.config);
                 self.assignments[index] = object.detection.map(|_| object.id);
             } else {
-                object.miss(&self.config);
+                object.miss(sight.is_empty(&object.track()), &self.config);
             }
         }
     }

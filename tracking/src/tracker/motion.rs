@@ -1,7 +1,8 @@
 //! Decides whether a track moves.
 //!
 //! Among hundreds of clusters, some always line up by chance for a few frames. So motion counts
-//! only over steps in which the same shape was seen again, where it was expected.
+//! only over steps in which the same shape was seen again, where it was expected. Rays that show
+//! the space ahead of it filling, or the space behind it emptying, settle the matter sooner.
 
 use nalgebra::{ComplexField, Vector2};
 
@@ -18,6 +19,9 @@ const DOUBT: f64 = 0.5;
 const MIN_SIGNIFICANCE: f64 = 3.0;
 /// The clean steps needed by a whole box or a large view, and by a small partial view.
 const MIN_STEPS: [f64; 2] = [2.9, 4.9];
+/// Rays decide once this many more frames have spoken for motion than against it, or the reverse:
+/// two in a row, with the first one faded.
+const DECIDING_SIGHTS: f64 = 1.5;
 
 /// Fading sums over a track's recent clean steps.
 #[derive(Clone, Debug, Default)]
@@ -32,6 +36,8 @@ pub(super) struct MotionEvidence {
     weight: f64,
     /// How many steps in a row were clean, less a share for each that was not.
     streak: f64,
+    /// Frames whose rays showed motion, less those that showed none.
+    sights: f64,
     pub(super) moving: bool,
 }
 
@@ -61,6 +67,14 @@ impl MotionEvidence {
         self.streak += 1.0;
     }
 
+    /// Takes in what the rays of a frame say, `dt` seconds after the last.
+    pub(super) fn add_sight(&mut self, has_moved: Option<bool>, dt: f64) {
+        let vote = has_moved.map_or(0.0, |has_moved| if has_moved { 1.0 } else { -1.0 });
+        let faded = self.sights * ComplexField::exp(-dt / MEMORY);
+        // Bounded, so that something which has stood for long is soon seen to start.
+        self.sights = (faded + vote).clamp(-DECIDING_SIGHTS, 2.0 * DECIDING_SIGHTS);
+    }
+
     /// Takes in a frame in which the object was missed, or looked different.
     pub(super) fn doubt(&mut self) {
         self.steps *= DOUBT;
@@ -81,7 +95,7 @@ impl MotionEvidence {
     ) {
         let speed = velocity.norm();
         if self.moving {
-            self.moving = speed >= config.max_stopped_speed;
+            self.moving = speed >= config.max_stopped_speed && self.sights > -DECIDING_SIGHTS;
             return;
         }
         // Only as far as both edges went: the rest may be a change of view.
@@ -90,8 +104,11 @@ impl MotionEvidence {
         let travel = footprint.world(steps - steps.sup(&-slack).inf(&slack));
         let needed = config.min_moving_distance
             + MIN_SIGNIFICANCE * ComplexField::sqrt(self.scatter / self.weight.max(1.0));
-        self.moving = self.streak >= MIN_STEPS[usize::from(!comparison.view.is_distinctive())]
-            && speed > config.min_moving_speed
+        let has_travelled = self.streak
+            >= MIN_STEPS[usize::from(!comparison.view.is_distinctive())]
             && travel.dot(&velocity) > needed * speed;
+        let was_seen_to = self.sights >= DECIDING_SIGHTS && self.is_steady();
+        self.moving =
+            speed > config.min_moving_speed && (was_seen_to || has_travelled && self.sights >= 0.0);
     }
 }

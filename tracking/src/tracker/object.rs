@@ -3,7 +3,7 @@
 use nalgebra::{ComplexField, Matrix4, Point2, Vector2, Vector4};
 
 use super::{
-    Detection, Track, TrackStatus, TrackerConfig,
+    Class, Detection, Sight, Track, TrackStatus, TrackerConfig,
     class::ClassVotes,
     frame::Sighting,
     index::Bounds,
@@ -37,6 +37,11 @@ const MIN_SURPRISE_DURATION: f64 = 0.1;
 const MAX_WALKING_SPEED: f64 = 3.0;
 /// ... and to accelerate this much less, which averages its strides out.
 const WALKING_ACCELERATION_SHARE: f64 = 0.3;
+/// How much likelier a detection is if an object exists than if it does not: 0.9 against 0.1. An
+/// empty place is as much less likely.
+const DETECTION_ODDS: f64 = 9.0;
+/// The odds that an object exists stop here, so that a long life does not outweigh its going.
+const MAX_ODDS: f64 = 999.0;
 
 #[derive(Clone, Debug)]
 pub(super) struct Object {
@@ -56,6 +61,13 @@ pub(super) struct Object {
     hits: u32,
     age: f64,
     unseen_for: f64,
+    /// Whether no frame since its last detection could have seen it.
+    is_out_of_view: bool,
+    /// The odds that it exists.
+    odds: f64,
+    has_moved: bool,
+    /// Whether its detections' classes are guesses.
+    is_guessed: bool,
     pub(super) confirmed: bool,
     pub(super) detection: Option<usize>,
 }
@@ -86,6 +98,10 @@ impl Object {
             hits: 1,
             age: 0.0,
             unseen_for: 0.0,
+            is_out_of_view: true,
+            odds: 1.0,
+            has_moved: false,
+            is_guessed: detection.class_is_guess,
             confirmed: false,
             detection: Some(sighting.index),
         };
@@ -127,7 +143,12 @@ impl Object {
         } else {
             config.max_tentative_coast_duration
         };
-        self.unseen_for > limit + TIME_SLACK
+        self.unseen_for > limit + TIME_SLACK && !self.awaits_its_sensor(config)
+    }
+
+    /// Whether it has only been out of view for as long as the frames of other sensors may take.
+    fn awaits_its_sensor(&self, config: &TrackerConfig) -> bool {
+        self.is_out_of_view && self.unseen_for <= 2.0 * config.max_tentative_coast_duration
     }
 
     /// The region that a detection must touch to pass the gate.
@@ -160,7 +181,14 @@ impl Object {
     }
 
     /// Takes in a frame without a detection. A cluster not known to move stays where it was seen.
-    pub(super) fn miss(&mut self, config: &TrackerConfig) {
+    pub(super) fn miss(&mut self, is_empty: Option<bool>, config: &TrackerConfig) {
+        self.is_out_of_view &= is_empty.is_none();
+        if is_empty == Some(true) {
+            self.odds /= DETECTION_ODDS;
+        }
+        if self.awaits_its_sensor(config) {
+            return;
+        }
         self.motion.doubt();
         let walks = self.motion.is_steady() && self.velocity().norm() < MAX_WALKING_SPEED;
         if !self.motion.moving && !self.always_whole && !walks {
@@ -232,6 +260,7 @@ impl Object {
         &mut self,
         sighting: &Sighting,
         detection: &Detection,
+        sight: &dyn Sight,
         config: &TrackerConfig,
     ) {
         let mut comparison = self.compare(&sighting.view, config);
@@ -246,6 +275,8 @@ impl Object {
 
         let dt = core::mem::take(&mut self.unseen_for);
         self.hits = self.hits.saturating_add(1);
+        (self.odds, self.is_out_of_view) = ((self.odds * DETECTION_ODDS).min(MAX_ODDS), true);
+        self.is_guessed = detection.class_is_guess;
         let gain_over = |memory: f64| (dt / (dt + memory)).max(1.0 / f64::from(self.hits));
         let (gain, z_gain) = (gain_over(config.smoothing_duration), gain_over(Z_MEMORY));
         self.shape.update(&comparison, gain);
@@ -264,8 +295,14 @@ impl Object {
             self.motion.add(&comparison, step, self.velocity(), dt);
         }
         self.always_whole &= sighting.view.is_whole();
+        let least =
+            if self.motion.moving { config.max_stopped_speed } else { config.min_moving_speed };
+        let is_under_way = self.velocity().norm() > least;
+        let has_moved = is_under_way.then(|| sight.has_moved(&self.track(), sighting.index));
+        self.motion.add_sight(has_moved.flatten(), dt);
         if self.confirmed || self.earns_confirmation(detection, config) {
             self.motion.decide(&comparison, self.velocity(), config);
+            self.has_moved |= self.motion.moving;
             // A fast cluster is not yet `moving`, but it would be wrong to call it standing.
             let is_unproven = !self.always_whole
                 && !self.motion.moving
@@ -278,6 +315,10 @@ impl Object {
         let followed = self.age + TIME_SLACK >= config.confirm_duration;
         detection.score > config.instant_confirm_score
             || followed && self.score >= config.min_confirm_score
+    }
+
+    pub(super) fn class(&self) -> Class {
+        self.votes.winner(self.has_moved || !self.is_guessed)
     }
 
     pub(super) fn track(&self) -> Track {
@@ -293,7 +334,7 @@ impl Object {
             width: footprint.size.y,
             height: self.height,
             z: self.z,
-            class: self.votes.winner(),
+            class: self.class(),
             score: self.score,
             status: match (self.confirmed, self.detection) {
                 (false, _) => TrackStatus::Tentative,
@@ -301,6 +342,8 @@ impl Object {
                 (true, None) => TrackStatus::Coasting,
             },
             moving,
+            has_moved: self.has_moved,
+            existence: self.odds / (1.0 + self.odds),
             detection: self.detection,
             age: self.age,
             coast_duration: self.unseen_for,

@@ -49,6 +49,11 @@ pub struct Track {
     /// Whether the object has been seen to travel, not merely to change its outline.
     /// Never true while tentative.
     pub moving: bool,
+    /// Whether it has ever been `moving`.
+    pub has_moved: bool,
+    /// The probability that it exists. Detections raise it, and frames that find its place empty
+    /// lower it.
+    pub existence: f64,
     /// The place in the latest frame's slice of the detection it took.
     pub detection: Option<usize>,
     /// The time since its first detection, s.

@@ -1,14 +1,8 @@
 //! Slowing down for people who are not in the way yet.
 
-use clearway_occgrid::{Observation, Sighting};
-use clearway_tentacles::{PlannerConfig, Tentacle, stopping_speed};
-use nalgebra::{Point2, Vector2};
-use serde::{Deserialize, Serialize};
-
-use super::locating::Place;
-use super::people::Person;
-use crate::Error;
-use crate::error::require;
+use crate::error::{Error, require};
+use crate::math::prelude::*;
+use crate::{PlannerConfig, Tentacle, VehicleState, stopping_speed};
 
 /// The time to leave when passing in front of someone, s.
 const LEAD: f64 = 1.5;
@@ -20,15 +14,38 @@ const MIN_ABSENCE: f64 = 0.25;
 const MIN_CROSSING_SPEED: f64 = 0.5;
 /// If stopping short takes more than this share of the brakes, slowing may only make things worse.
 const LAST_BRAKING_SHARE: f64 = 0.75;
+/// Shadows are searched in steps of half the depth of a body, m.
+const SHADOW_STEP: f64 = 0.15;
 
 /// How the vehicle slows for people near its path.
 ///
 /// It gives way to anyone who is walking across, and remembers people who go out of sight, since
 /// they may step out of the shadow. This only lowers the target speed: it never makes the vehicle
-/// brake harder than in comfort. People are known by their size, so a 2D scanner finds none, and
-/// a post can pass for one. [`Step::cautious_speed`](super::Step::cautious_speed) shows it at work.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+/// brake harder than in comfort.
+///
+/// ```
+/// use clearway_tentacles::nalgebra::{Isometry2, Point2, Vector2};
+/// use clearway_tentacles::occgrid::{Grid, GridGeometry, GridSize};
+/// use clearway_tentacles::{CautionConfig, Person, Planner, PlannerConfig, Situation, VehicleState};
+///
+/// let geometry = GridGeometry::centered(0.2, GridSize::new(600, 200), Point2::origin())?;
+/// let (grid, config) = (Grid::new(geometry, false), PlannerConfig::default());
+/// let vehicle = VehicleState::new(0.0, Isometry2::identity(), 13.0, 0.0);
+/// let mut planner = Planner::new(config.clone())?;
+/// let plan = planner.plan(&Situation::new(vehicle, &grid, 0.0))?;
+///
+/// let limit = |velocity| {
+///     let (person, path) = (Person::new(Point2::new(30.0, -4.0), velocity), &plan.tentacles[plan.chosen]);
+///     CautionConfig::default().speed_limit(&config, &vehicle, path, &person, &|_| true)
+/// };
+/// // Give it to the next plan as `Situation::target_speed`.
+/// assert!(limit(Vector2::new(0.0, 1.4)).unwrap() < 13.0, "walking towards the path");
+/// assert_eq!(limit(Vector2::new(1.4, 0.0)), None, "walking along it");
+/// # Ok::<(), clearway_tentacles::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct CautionConfig {
     /// Whether to slow at all. Default true.
@@ -58,7 +75,29 @@ impl Default for CautionConfig {
 }
 
 impl CautionConfig {
-    pub(super) fn validate(&self) -> Result<(), Error> {
+    /// The speed to keep under for the sake of `person`, if any, while `vehicle` follows `path`.
+    ///
+    /// `is_in_view` says whether a place is now seen to be empty. It matters only for someone who
+    /// is out of sight.
+    pub fn speed_limit(
+        &self,
+        planner: &PlannerConfig,
+        vehicle: &VehicleState,
+        path: &Tentacle,
+        person: &Person,
+        is_in_view: &dyn Fn(Point2<f64>) -> bool,
+    ) -> Option<f64> {
+        let applies = self.enabled && person.unseen_duration <= self.memory_duration;
+        applies.then(|| {
+            Approach { caution: self, planner, vehicle, path, is_in_view }.speed_limit(person)
+        })?
+    }
+
+    /// Checks the settings.
+    ///
+    /// # Errors
+    /// Names the first one that is outside its range.
+    pub fn validate(&self) -> Result<(), Error> {
         [
             ("caution.memory_duration", self.memory_duration, 0.0..=60.0, "from 0 to 60"),
             ("caution.walking_speed", self.walking_speed, 0.1..=10.0, "from 0.1 to 10"),
@@ -72,13 +111,32 @@ impl CautionConfig {
     }
 }
 
-/// The vehicle on its way along the tentacle chosen last.
-pub(super) struct Approach<'a> {
-    pub(super) caution: &'a CautionConfig,
-    pub(super) planner: &'a PlannerConfig,
-    pub(super) place: &'a Place,
-    pub(super) path: &'a Tentacle,
-    pub(super) observation: &'a Observation,
+/// Someone on foot, as last seen.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Person {
+    /// In the world frame.
+    pub position: Point2<f64>,
+    /// In the world frame, m/s.
+    pub velocity: Vector2<f64>,
+    /// Seconds since then. Default 0.
+    pub unseen_duration: f64,
+}
+
+impl Person {
+    /// Someone who is in view.
+    pub fn new(position: Point2<f64>, velocity: Vector2<f64>) -> Self {
+        Self { position, velocity, unseen_duration: 0.0 }
+    }
+}
+
+/// The vehicle on its way along a tentacle.
+struct Approach<'a> {
+    caution: &'a CautionConfig,
+    planner: &'a PlannerConfig,
+    vehicle: &'a VehicleState,
+    path: &'a Tentacle,
+    is_in_view: &'a dyn Fn(Point2<f64>) -> bool,
 }
 
 /// Where a person is beside the path.
@@ -91,11 +149,10 @@ struct Beside {
 }
 
 impl Approach<'_> {
-    /// The speed to keep under for the sake of `person`, if any.
-    pub(super) fn speed_limit(&self, person: &Person) -> Option<f64> {
-        let absence = self.place.time - person.seen_at;
+    fn speed_limit(&self, person: &Person) -> Option<f64> {
+        let absence = person.unseen_duration;
         let Beside { ahead, aside, inward } = self.locate(person.position)?;
-        let (limits, speed) = (&self.planner.speed, self.place.velocity.x.max(0.0));
+        let (limits, speed) = (&self.planner.speed, self.vehicle.speed);
         let berth = self.planner.grid.clearance;
         let braking_room = ahead - 0.5 * berth - speed * limits.brake_delay;
         if speed * speed >= 2.0 * LAST_BRAKING_SHARE * limits.max_deceleration * braking_room {
@@ -115,8 +172,7 @@ impl Approach<'_> {
             return (crosses && enters_in < passed_in + LEAD)
                 .then(|| stoppable.max(room / leaves_in));
         }
-        let stands_there = person.velocity == Vector2::zeros() && self.is_hit_near(person.position);
-        if closing < -MIN_CROSSING_SPEED || stands_there {
+        if closing < -MIN_CROSSING_SPEED {
             return None;
         }
         let pace = self.caution.walking_speed;
@@ -136,7 +192,7 @@ impl Approach<'_> {
         let (point, offset) =
             seen_from.min_by(|a, b| a.1.norm_squared().total_cmp(&b.1.norm_squared()))?;
         let start = self.path.points().next()?.world_from_vehicle;
-        let driven = start.inv_mul(&self.place.world_from_vehicle).translation.x;
+        let driven = start.inv_mul(&self.vehicle.world_from_vehicle).translation.x;
         let along = point.distance + offset.x;
         (along <= self.path.length()).then(|| Beside {
             ahead: along - driven - 0.5 * self.planner.vehicle.length,
@@ -145,22 +201,11 @@ impl Approach<'_> {
         })
     }
 
-    /// True for a post that has only run together with the hedge behind it.
-    fn is_hit_near(&self, position: Point2<f64>) -> bool {
-        let step = self.observation.geometry().resolution();
-        let around = (0..9).map(|i| step * Vector2::new(i / 3 - 1, i % 3 - 1).cast::<f64>());
-        around
-            .map(|by| self.observation.grid().at(position + by))
-            .any(|at| at == Some(&Sighting::Hit))
-    }
-
     /// How far someone at `start` could have gone in `direction`, up to `limit`, without coming
     /// out of the first shadow on the way. `None` if all of the way is seen to be empty.
     fn shadow_end(&self, start: Point2<f64>, direction: Vector2<f64>, limit: f64) -> Option<f64> {
-        let step = self.observation.geometry().resolution();
-        let is_free = |&distance: &f64| {
-            self.observation.grid().at(start + direction * distance) == Some(&Sighting::Free)
-        };
+        let step = SHADOW_STEP.max(limit / 1024.0);
+        let is_free = |&distance: &f64| (self.is_in_view)(start + direction * distance);
         let distances = (0..=(limit / step) as u32).map(|index| f64::from(index) * step);
         distances.skip_while(is_free).take_while(|distance| !is_free(distance)).last()
     }

@@ -1,0 +1,73 @@
+//! What the rays of a scanner say about its tracks.
+
+use clearway_occgrid::{Sightlines, Upright};
+use clearway_tracking::{Sight, Track};
+use nalgebra::Vector2;
+
+use super::views::View;
+
+/// The most cells of one end of an object that are held against the rays.
+const MAX_SAMPLES: usize = 24;
+
+/// A new scan beside the ones before it.
+pub(super) struct Change<'a> {
+    /// `None` if the scan saw nothing.
+    pub(super) view: Option<&'a View>,
+    /// The cells that it hit, in order of their cluster.
+    pub(super) marks: &'a [(u64, Upright)],
+    pub(super) tolerance: f64,
+}
+
+impl Sight for Change<'_> {
+    fn is_empty(&self, track: &Track) -> Option<bool> {
+        let view = self.view?;
+        let heights = if view.is_planar { [view.height; 2] } else { [0.0, track.height] };
+        let line = Upright::new(track.position, heights.map(|height| height as f32));
+        view.rays().is_clear(&line, self.tolerance)
+    }
+
+    /// Its front must be where an earlier scan saw through, or its former back where this one does.
+    fn has_moved(&self, track: &Track, detection: usize) -> Option<bool> {
+        let [now, earlier @ ..] = &self.view?.snapshots;
+        let (speed, ahead) = (track.velocity.norm(), track.velocity.try_normalize(1e-9)?);
+        let mut verdict = None;
+        for then in earlier.iter().rev().filter(|then| !then.rays.is_empty()) {
+            let shift = speed * (now.time - then.time);
+            if shift > self.tolerance {
+                // The speed may be too high, so only the outer half of the shift is sure to be new.
+                let depth = (0.5 * shift).min(shift - self.tolerance);
+                let front =
+                    self.is_clear(part_of(self.marks, detection as u64), ahead, depth, &then.rays);
+                let back = self.is_clear(part_of(&then.marks, track.id), -ahead, depth, &now.rays);
+                verdict = verdict.or(front.max(back));
+            }
+        }
+        verdict
+    }
+}
+
+impl Change<'_> {
+    /// Whether `rays` saw through most of the marks within `depth` of the end that lies `towards`.
+    fn is_clear(
+        &self,
+        marks: &[(u64, Upright)],
+        towards: Vector2<f64>,
+        depth: f64,
+        rays: &Sightlines,
+    ) -> Option<bool> {
+        let along = |line: &Upright| towards.dot(&line.position.coords);
+        let lines = marks.iter().map(|(_, line)| line);
+        let end = lines.clone().map(along).reduce(f64::max)?;
+        let lines = lines.filter(|line| along(line) >= end - depth);
+        let stride = lines.clone().count().div_ceil(MAX_SAMPLES).max(1);
+        let votes = lines.step_by(stride).filter_map(|line| rays.is_clear(line, self.tolerance));
+        let balance: i32 = votes.map(|is_clear| if is_clear { 1 } else { -1 }).sum();
+        (balance != 0).then_some(balance > 0)
+    }
+}
+
+/// The marks with this key, of a list in order of key.
+pub(super) fn part_of(marks: &[(u64, Upright)], key: u64) -> &[(u64, Upright)] {
+    let rest = &marks[marks.partition_point(|(other, _)| *other < key)..];
+    &rest[..rest.partition_point(|(other, _)| *other == key)]
+}

@@ -1,0 +1,275 @@
+//! The one account of what is there: cells that stand still, and tracks that move.
+//!
+//! Whatever was seen stays until its place is seen empty at its height, or it is seen to leave.
+
+mod change;
+mod objects;
+mod sensed;
+mod sightings;
+mod views;
+
+use clearway_occgrid::{Grid, GridGeometry, GridSize, Mark, ObstacleMemory, Upright};
+use clearway_riskmap::StillPoint;
+use clearway_tracking::Track;
+use nalgebra::{Point2, Vector2};
+
+pub(crate) use sensed::Sensed;
+pub(crate) use sightings::Sighting;
+
+use crate::mapping::Mapping;
+use crate::{Cause, CauseKind, Classifier, Error, PipelineConfig, convert};
+use change::{Change, part_of};
+use objects::Objects;
+use sightings::Sightings;
+use views::Views;
+
+/// The memory's window, against the grids': it also holds what is seen beyond the free space.
+const WINDOW_SHARE: f64 = 1.5;
+/// A cell that has been hit for this long is not part of something that only brushes past it, s.
+const SETTLING: f64 = 0.5;
+/// What moves is taken to be at least this many times as long as it is wide, as a car is. From
+/// behind, only its width shows.
+const MIN_ELONGATION: f64 = 2.5;
+/// Blind zones are searched up to this many vehicle lengths from its centre.
+const BLIND_REACH: f64 = 2.0;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Known {
+    memory: ObstacleMemory,
+    views: Views,
+    objects: Objects,
+    sightings: Sightings,
+    half_size: Vector2<f64>,
+    walking_speed: f64,
+    /// The cells that the last scan hit, in order of their cluster.
+    marks: Vec<(u64, Upright)>,
+    movers: Vec<Track>,
+    /// All that stands still. From `first_unseen` on, it is where someone out of sight may be.
+    still: Vec<StillPoint>,
+    first_unseen: usize,
+    points: Vec<Point2<f64>>,
+    blocked: Grid<bool>,
+}
+
+impl Known {
+    pub(crate) fn new(config: &PipelineConfig, grid: &GridGeometry) -> Result<Self, Error> {
+        let side = (WINDOW_SHARE * grid.width() as f64) as usize;
+        let window =
+            GridGeometry::centered(grid.resolution(), GridSize::new(side, side), Point2::origin())?;
+        let (vehicle, caution) = (&config.planner.vehicle, &config.caution);
+        Ok(Self {
+            memory: ObstacleMemory::new(window),
+            views: Views::default(),
+            objects: Objects::new(config)?,
+            sightings: Sightings::new(caution.walking_speed, caution.memory_duration),
+            half_size: 0.5 * Vector2::new(vehicle.length, vehicle.width),
+            walking_speed: caution.walking_speed,
+            marks: Vec::new(),
+            movers: Vec::new(),
+            still: Vec::new(),
+            first_unseen: 0,
+            points: Vec::new(),
+            blocked: Grid::new(window, false),
+        })
+    }
+
+    pub(crate) fn update(
+        &mut self,
+        sensed: &Sensed<'_>,
+        classifier: Option<&mut dyn Classifier>,
+    ) -> Result<(), Error> {
+        self.remember_and_track(sensed, classifier)?;
+        let has_emerged = self.note_sightings(sensed);
+        self.drop_what_has_left(sensed, has_emerged);
+        self.list_what_stands(sensed);
+        Ok(())
+    }
+
+    fn remember_and_track(
+        &mut self,
+        sensed: &Sensed<'_>,
+        classifier: Option<&mut dyn Classifier>,
+    ) -> Result<(), Error> {
+        let view = self.views.load(sensed, 2.0 * self.half_size.x)?;
+        self.marks.clear();
+        let (center, time) =
+            (sensed.place.world_from_vehicle.translation.vector.into(), sensed.place.time);
+        let rays = view.as_ref().map_or(&NO_RAYS, |view| view.rays());
+        self.memory.update(rays, sensed.hits(), center, time)?;
+        let hit = self.memory.marks().filter_map(|mark| Some((mark.group?.into(), mark.line)));
+        self.marks.extend(hit);
+        self.marks.sort_unstable_by_key(|&(cluster, _)| cluster);
+
+        let (marks, tolerance) = (&self.marks[..], self.memory.geometry().resolution());
+        let change = Change { view: view.as_deref(), marks, tolerance };
+        let is_confirmed = |cluster: usize| !part_of(marks, cluster as u64).is_empty();
+        self.objects.update(sensed, is_confirmed, &change, classifier)?;
+        self.movers.clear();
+        self.movers.extend(self.objects.tracks.iter().filter(|track| track.moving));
+
+        if let Some(view) = view {
+            let owned = marks.iter().filter_map(|&(cluster, line)| {
+                Some((self.objects.owner_of(cluster as u32)?, line))
+            });
+            view.snapshots[0].marks.extend(owned);
+            view.snapshots[0].marks.sort_unstable_by_key(|&(id, _)| id);
+        }
+        Ok(())
+    }
+
+    fn note_sightings(&mut self, sensed: &Sensed<'_>) -> bool {
+        let tracks =
+            self.objects.tracks.iter().filter(|track| track.has_moved && track.detection.is_some());
+        let height =
+            |track: &Track| if sensed.is_planar { sensed.sensor_height() } else { track.height };
+        let is_blind = |position, height| is_blind(&self.views, sensed, position, height);
+        self.sightings.update(
+            sensed.place.time,
+            tracks.map(|track| (track, height(track))),
+            is_blind,
+        )
+    }
+
+    /// Gives each cell its track, and drops the cells of what moves: its track stands for them.
+    fn drop_what_has_left(&mut self, sensed: &Sensed<'_>, has_emerged: bool) {
+        let (movers, tolerance) = (&self.movers, self.memory.geometry().resolution());
+        let moves = |owner: Option<u64>| movers.iter().any(|track| Some(track.id) == owner);
+        let inside = self.half_size.add_scalar(-tolerance);
+        self.memory.retain(|mark| {
+            let local =
+                sensed.place.world_from_vehicle.inverse_transform_point(&mark.line.position);
+            let is_under_vehicle = local.x.abs() < inside.x && local.y.abs() < inside.y;
+            if is_under_vehicle || moves(mark.owner) || has_emerged && mark.is_in_doubt {
+                return false;
+            }
+            let Some(cluster) = mark.group else { return true };
+            let owner = self.objects.owner_of(cluster);
+            if moves(owner) || movers.iter().any(|track| covers(track, mark, tolerance)) {
+                return mark.last_seen - mark.first_seen >= SETTLING;
+            }
+            mark.owner = owner.or(mark.owner);
+            true
+        });
+    }
+
+    fn list_what_stands(&mut self, sensed: &Sensed<'_>) {
+        self.still.clear();
+        self.still.extend(
+            self.memory.marks().map(|mark| StillPoint::new(mark.line.position, mark.owner)),
+        );
+        self.first_unseen = self.still.len();
+
+        let (geometry, place) = (*self.memory.geometry(), sensed.place);
+        let center = place.world_from_vehicle.translation.vector.into();
+        let reach = BLIND_REACH * 2.0 * self.half_size.x;
+        for lost in self.sightings.list.iter_mut().filter(|lost| lost.is_in_blind_zone) {
+            let (count, radius) = (self.still.len(), lost.reach(place.time, self.walking_speed));
+            let places = geometry.circle(center, reach).map(|cell| geometry.cell_center(cell));
+            let places = places.filter(|&at| {
+                (at - lost.position).norm() <= radius
+                    && is_blind(&self.views, sensed, at, lost.height)
+            });
+            let is_outside = |at: &Point2<f64>| {
+                (place.world_from_vehicle.inverse_transform_point(at).coords.abs() - self.half_size)
+                    .max()
+                    > 0.0
+            };
+            self.still
+                .extend(places.filter(is_outside).map(|at| StillPoint::new(at, Some(lost.id))));
+            // Once no blind place is within its reach, the vehicle has left it behind.
+            lost.is_in_blind_zone = self.still.len() > count;
+        }
+
+        self.points.clear();
+        self.points.extend(self.still.iter().map(|point| point.position));
+        self.blocked.reset(geometry, false);
+        for &point in &self.points {
+            if let Some(cell) = self.blocked.at_mut(point) {
+                *cell = true;
+            }
+        }
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.memory.clear();
+        self.views.clear();
+        self.objects.clear();
+        self.sightings.list.clear();
+        self.movers.clear();
+        self.still.clear();
+        self.points.clear();
+    }
+
+    /// Every track that is not tentative, in order of id.
+    pub(crate) fn tracks(&self) -> &[Track] {
+        &self.objects.tracks
+    }
+
+    /// The moving tracks that are likelier to exist than not.
+    pub(crate) fn movers(&self) -> impl Iterator<Item = &Track> + Clone {
+        self.movers.iter().filter(|track| track.existence >= 0.5)
+    }
+
+    pub(crate) fn sightings(&self) -> &[Sighting] {
+        &self.sightings.list
+    }
+
+    /// A point in each cell where something stands still, or may.
+    pub(crate) fn points(&self) -> &[Point2<f64>] {
+        &self.points
+    }
+
+    /// The same, with their tracks.
+    pub(crate) fn still(&self) -> &[StillPoint] {
+        &self.still
+    }
+
+    /// The same, as a grid.
+    pub(crate) fn blocked(&self) -> &Grid<bool> {
+        &self.blocked
+    }
+
+    /// The point with this index, as a reason to slow down.
+    pub(crate) fn cause(&self, index: usize) -> Cause {
+        let kind =
+            if index < self.first_unseen { CauseKind::Obstacle } else { CauseKind::OutOfSight };
+        Cause::at(kind, self.still[index].position, self.still[index].id)
+    }
+
+    /// Whether a ray has passed over `position`: low at any time, or at any height in a last scan.
+    pub(crate) fn has_seen(&self, mapping: &Mapping, position: Point2<f64>) -> bool {
+        mapping.was_free.at(position) == Some(&true)
+            || self.views.iter().any(|view| view.rays().reaches(position))
+    }
+
+    /// When the scanners last showed the way of travel.
+    pub(crate) fn sensed_at(&self, is_reversing: bool) -> Option<f64> {
+        self.views.sensed_at(is_reversing)
+    }
+}
+
+static NO_RAYS: clearway_occgrid::Sightlines = clearway_occgrid::Sightlines::new();
+
+/// Whether something `height` high cannot be seen at `position`, for being so near the vehicle.
+fn is_blind(views: &Views, sensed: &Sensed<'_>, position: Point2<f64>, height: f64) -> bool {
+    let local = sensed.place.world_from_vehicle.inverse_transform_point(&position);
+    sensed.returns.masks(local, height, sensed.sensor_height()) || views.pass_over(position, height)
+}
+
+/// Whether `mark` lies within the body of a moving track that this scan saw.
+fn covers(track: &Track, mark: &Mark, tolerance: f64) -> bool {
+    let length = track.length.max(MIN_ELONGATION * track.width);
+    let offset = mark.line.position - track.position;
+    if track.detection.is_none() || offset.norm_squared() > (length + tolerance).powi(2) {
+        return false;
+    }
+    // A moving track faces its travel, and the part that is not seen is taken to be its front.
+    let local = convert::pose(track).inverse_transform_vector(&offset);
+    let along = if convert::pose(track).inverse_transform_vector(&track.velocity).x < 0.0 {
+        -local.x
+    } else {
+        local.x
+    };
+    local.y.abs() <= 0.5 * track.width + tolerance
+        && (-tolerance..=length + tolerance).contains(&(along + 0.5 * track.length))
+}

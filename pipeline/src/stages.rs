@@ -1,0 +1,127 @@
+//! The step.
+
+use std::time::{Duration, Instant};
+
+use clearway_sensors::Scan;
+
+use crate::error::require;
+use crate::known::Sensed;
+use crate::locating::Place;
+use crate::{Context, Error, Pipeline, Step, Timings, threads};
+
+impl Pipeline {
+    /// scan → pose → ground → what is known → prediction → tentacles → guard → command
+    pub(crate) fn run_stages(
+        &mut self,
+        scan: &Scan,
+        mut context: Context<'_>,
+    ) -> Result<Step, Error> {
+        let mut timings = Timings::default();
+        let place = self.locate(scan, &context, &mut timings)?;
+        self.perceive(scan, &place, &mut context, &mut timings)?;
+
+        let (known, mapping) = (&self.known, &self.mapping);
+        let risk = timed(&mut timings.risk, || self.predicting.update(&place, known, &context))?;
+        let prediction = &self.predicting;
+        let intent = timed(&mut timings.planning, || {
+            let start = self.guarding.start_of_plan(&place);
+            self.planning.plan(&start, (known, mapping), prediction, &context)
+        })?;
+        let (command, cause) = timed(&mut timings.guard, || {
+            self.guarding.check(&intent, &place, (known, mapping), prediction, &context)
+        });
+        let plan_risk =
+            timed(&mut timings.risk, || prediction.risk_along(intent.trajectory, known));
+
+        Ok(Step {
+            time: place.time,
+            world_from_vehicle: place.world_from_vehicle,
+            world_from_sensor: place.world_from_sensor,
+            pose_source: place.source,
+            new_world: place.new_world,
+            velocity: place.velocity,
+            risk,
+            plan_risk,
+            cautious_speed: intent.cautious_speed,
+            command,
+            cause,
+            timings,
+        })
+    }
+
+    fn locate(
+        &mut self,
+        scan: &Scan,
+        context: &Context<'_>,
+        timings: &mut Timings,
+    ) -> Result<Place, Error> {
+        let time = self.time_of(scan)?;
+        let mounting = self.locating.mounting_of(scan)?;
+        context.validate()?;
+        timed(&mut timings.segmentation, || self.returns.load(scan, mounting));
+        let place = timed(&mut timings.pose, || {
+            self.locating.update(scan, self.returns.points(), mounting, time, context)
+        })?;
+        if place.new_world {
+            self.forget_the_world();
+        }
+        Ok(place)
+    }
+
+    /// Finds the ground and the clusters, and brings the grids and what is known up to date.
+    fn perceive(
+        &mut self,
+        scan: &Scan,
+        place: &Place,
+        context: &mut Context<'_>,
+        timings: &mut Timings,
+    ) -> Result<(), Error> {
+        timed(&mut timings.segmentation, || {
+            self.returns.correct(scan, &place.sensor_motion).map(drop)
+        })?;
+        let (returns, points) = (&self.returns, self.returns.points());
+        let is_described = scan.scanner < self.config.scanners.len();
+        self.detector.set_mounting(is_described.then_some(&place.vehicle_from_sensor))?;
+        let clustering = timed(&mut timings.segmentation, || {
+            self.detector.remove_ground(points, &place.world_from_sensor)
+        })?;
+        let (labels, is_planar) =
+            (clustering.rough_labels(), scan.planar || clustering.is_planar());
+        let classifier = context.classifier.take();
+        let (known, mapped) = threads::both(
+            || {
+                let segmentation = timed(&mut timings.segmentation, || clustering.finish());
+                let sensed = Sensed { scan, returns, segmentation, is_planar, place };
+                timed(&mut timings.tracking, || self.known.update(&sensed, classifier))
+            },
+            || {
+                timed(&mut timings.grids, || {
+                    self.mapping.observe(scan, points, labels, is_planar, place)?;
+                    self.mapping.fuse(place.time)
+                })
+            },
+        );
+        known.and(mapped)
+    }
+
+    pub(crate) fn forget_the_world(&mut self) {
+        self.mapping.clear();
+        self.known.clear();
+    }
+
+    fn time_of(&self, scan: &Scan) -> Result<f64, Error> {
+        require(scan.time.is_finite(), "the scan's time", scan.time, "finite")?;
+        let latest = self.locating.time().unwrap_or(scan.time);
+        if scan.time < latest - self.config.planner.grid.max_age {
+            return Err(Error::LateScan { time: scan.time, latest });
+        }
+        Ok(scan.time.max(latest))
+    }
+}
+
+fn timed<T>(duration: &mut Duration, work: impl FnOnce() -> T) -> T {
+    let start = Instant::now();
+    let result = work();
+    *duration += start.elapsed();
+    result
+}
