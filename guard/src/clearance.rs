@@ -85,7 +85,5 @@ pub(crate) fn first_unseen(
         [0.0, half.y, -half.y].map(|left| state.world_from_vehicle * Point2::new(ahead, left))
     });
     // No scanner sees the place where the vehicle stands.
-    edges
-        .filter(|at| to_point(config, &path.states[0], at) > config.margin)
-        .find(|&at| !is_seen(at))
+    edges.filter(|at| to_point(config, &path.states[0], at) > 1e-9).find(|&at| !is_seen(at))
 }

@@ -58,8 +58,13 @@ impl Predicting {
         objects.clear();
         objects.extend(known.tracks().iter().map(convert::risk_object));
         for object in objects.iter_mut().filter(|object| object.moving) {
-            let turn = context.reference.and_then(|route| turn_along(route, object, horizon));
-            object.yaw_rate = turn.unwrap_or(0.0);
+            if let Some(route) = context.reference {
+                follow(
+                    route,
+                    object,
+                    meeting_time(place, object).clamp(DRIFT_DURATION, horizon.max(DRIFT_DURATION)),
+                );
+            }
             object.acceleration = -self.braking_behind(place, object).unwrap_or(0.0);
         }
         self.objects = objects;
@@ -130,21 +135,35 @@ fn angle_between(from: Vector2<f64>, to: Vector2<f64>) -> f64 {
     from.perp(&to).atan2(from.dot(&to))
 }
 
-/// The yaw rate that keeps `object` beside `route` for the `horizon`, if it is travelling along it.
-fn turn_along(route: &ReferencePath, object: &Object, horizon: f64) -> Option<f64> {
+/// Seconds until `object` and the vehicle are nearest, if both keep their velocities.
+fn meeting_time(place: &Place, object: &Object) -> f64 {
+    let vehicle = &place.world_from_vehicle;
+    let offset =
+        object.footprint.world_from_footprint.translation.vector - vehicle.translation.vector;
+    let closing = vehicle * place.velocity - object.velocity;
+    let time = offset.dot(&closing) / closing.norm_squared();
+    if time > 0.0 { time } else { f64::INFINITY }
+}
+
+/// If `object` is travelling along `route`, puts it on the arc that is still beside it after `time`.
+fn follow(route: &ReferencePath, object: &mut Object, time: f64) -> Option<()> {
     let position = Point2::from(object.footprint.world_from_footprint.translation.vector);
     let (start, stretch) = (route.distance_along(position), 0.2 * object.velocity.norm() + 1.0);
     let ahead = direction(route, start, stretch)?;
     let (along, drift) = (ahead.dot(&object.velocity), ahead.perp(&object.velocity));
-    let end = start + along * horizon;
+    let end = start + along * time;
     let later = direction(route, end, stretch)?;
     let is_gentle = angle_between(ahead, later).abs() <= MAX_SHARED_CURVATURE * (end - start).abs();
     (is_gentle && drift.abs() < MAX_FOLLOWING_SLOPE * along.abs()).then(|| {
-        let left =
-            ahead.perp(&(position - route.point_at(start))) + drift * DRIFT_DURATION.min(horizon);
-        let target = route.point_at(end) + left * Vector2::new(-later.y, later.x);
+        // Most traffic keeps its lane, so a drift within the noise of the velocity is hardly believed.
+        let left = |ahead: Vector2<f64>| Vector2::new(-ahead.y, ahead.x);
+        let variance = left(ahead).dot(&(object.covariance.fixed_view::<2, 2>(2, 2) * left(ahead)));
+        let drift = drift.powi(3) / (drift * drift + variance).max(f64::MIN_POSITIVE);
+        object.velocity = along * ahead + drift * left(ahead);
+        let offset = ahead.perp(&(position - route.point_at(start))) + drift * DRIFT_DURATION;
+        let target = route.point_at(end) + offset * left(later);
         // An arc turns by twice the angle between its start and its chord.
-        2.0 * angle_between(object.velocity, target - position) / horizon
+        object.yaw_rate = 2.0 * angle_between(object.velocity, target - position) / time;
     })
 }
 

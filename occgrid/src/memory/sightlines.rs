@@ -157,7 +157,8 @@ impl Sightlines {
             (self.slopes[index], self.ranges[index], self.rises[index]) = (slope, range, rise);
             let [lowest, longest] = &mut self.extremes[sector as usize];
             (*lowest, *longest) = (lowest.min(slope), longest.max(range.abs()));
-            if slope >= 0.0 {
+            // A steeper beam always meets the ground, and so is never silent.
+            if slope >= -2.0 * BEAM_SPACING {
                 self.beams[elevation_of(rise)] = true;
             }
         }
@@ -226,7 +227,7 @@ impl Sightlines {
     }
 
     /// Whether a beam is known to lie between two `slopes`, and met nothing. 3D scanners do not
-    /// report such beams, so that is taken from a lower ray that went `beyond`, with none above it.
+    /// report such beams, so that is taken from the highest ray being lower, and not blocked short of `beyond`.
     fn is_open_sky(&self, sector: usize, slopes: [f32; 2], beyond: f32) -> bool {
         let rays = self.around(sector, 2).flat_map(|sector| self.rays(sector));
         let Some(top) = rays.max_by(|&a, &b| self.slopes[a].total_cmp(&self.slopes[b])) else {
@@ -235,7 +236,7 @@ impl Sightlines {
         let [from, to] =
             slopes.map(|slope| elevation_of(slope - self.slopes[top] + self.rises[top]));
         self.slopes[top] < slopes[0]
-            && self.ranges[top].abs() > beyond
+            && !(-beyond..0.0).contains(&self.ranges[top])
             && self.beams[from..=to].contains(&true)
     }
 

@@ -30,19 +30,19 @@ impl Sight for Change<'_> {
     fn has_moved(&self, track: &Track, detection: usize) -> Option<bool> {
         let [now, earlier @ ..] = &self.view?.snapshots;
         let (speed, ahead) = (track.velocity.norm(), track.velocity.try_normalize(1e-9)?);
-        let mut verdict = None;
-        for then in earlier.iter().rev().filter(|then| !then.rays.is_empty()) {
+        let mut verdicts = earlier.iter().rev().filter(|then| !then.rays.is_empty()).map(|then| {
             let shift = speed * (now.time - then.time);
-            if shift > self.tolerance {
+            (shift > self.tolerance).then(|| {
                 // The speed may be too high, so only the outer half of the shift is sure to be new.
                 let depth = (0.5 * shift).min(shift - self.tolerance);
                 let front =
                     self.is_clear(part_of(self.marks, detection as u64), ahead, depth, &then.rays);
                 let back = self.is_clear(part_of(&then.marks, track.id), -ahead, depth, &now.rays);
-                verdict = verdict.or(front.max(back));
-            }
-        }
-        verdict
+                front.max(back)
+            })?
+        });
+        // Over a short time it hardly leaves its place, so only the oldest scan can speak against it.
+        verdicts.next()?.or_else(|| verdicts.any(|verdict| verdict == Some(true)).then_some(true))
     }
 }
 

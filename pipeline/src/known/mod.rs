@@ -49,6 +49,9 @@ pub(crate) struct Known {
     first_unseen: usize,
     points: Vec<Point2<f64>>,
     blocked: Grid<bool>,
+    /// The cells that the vehicle has stood on, or that rays have passed over beside it.
+    visited: Grid<bool>,
+    margin: f64,
 }
 
 impl Known {
@@ -70,6 +73,8 @@ impl Known {
             first_unseen: 0,
             points: Vec::new(),
             blocked: Grid::new(window, false),
+            visited: Grid::new(*grid, false),
+            margin: config.guard_margin,
         })
     }
 
@@ -78,7 +83,9 @@ impl Known {
         sensed: &Sensed<'_>,
         classifier: Option<&mut dyn Classifier>,
     ) -> Result<(), Error> {
+        let is_first = self.views.iter().next().is_none();
         self.remember_and_track(sensed, classifier)?;
+        self.note_surroundings(sensed, is_first)?;
         let has_emerged = self.note_sightings(sensed);
         self.drop_what_has_left(sensed, has_emerged);
         self.list_what_stands(sensed);
@@ -113,6 +120,26 @@ impl Known {
             });
             view.snapshots[0].marks.extend(owned);
             view.snapshots[0].marks.sort_unstable_by_key(|&(id, _)| id);
+        }
+        Ok(())
+    }
+
+    /// Remembers which cells next to the vehicle were seen, as they pass out of view beside it. Where
+    /// it is put down there is taken to be a margin of room, which a scanner on its nose cannot see.
+    fn note_surroundings(&mut self, sensed: &Sensed<'_>, is_first: bool) -> Result<(), Error> {
+        let vehicle = &sensed.place.world_from_vehicle;
+        let center = vehicle.translation.vector.into();
+        self.visited.recenter(center, false)?;
+        let geometry = *self.visited.geometry();
+        let room = self.margin + geometry.resolution();
+        for cell in geometry.circle(center, self.half_size.norm() + 2.0 * room) {
+            let at = geometry.cell_center(cell);
+            let outside =
+                (vehicle.inverse_transform_point(&at).coords.abs() - self.half_size).max();
+            if let Some(visited) = self.visited.get_mut(cell).filter(|visited| !**visited) {
+                *visited = outside <= if is_first { room } else { 0.0 }
+                    || self.views.iter().any(|view| view.rays().reaches(at));
+            }
         }
         Ok(())
     }
@@ -198,6 +225,7 @@ impl Known {
         self.movers.clear();
         self.still.clear();
         self.points.clear();
+        self.visited.as_mut_slice().fill(false);
     }
 
     /// Every track that is not tentative, in order of id.
@@ -238,7 +266,7 @@ impl Known {
 
     /// Whether a ray has passed over `position`: low at any time, or at any height in a last scan.
     pub(crate) fn has_seen(&self, mapping: &Mapping, position: Point2<f64>) -> bool {
-        mapping.was_free.at(position) == Some(&true)
+        [&mapping.was_free, &self.visited].iter().any(|grid| grid.at(position) == Some(&true))
             || self.views.iter().any(|view| view.rays().reaches(position))
     }
 
