@@ -29,7 +29,8 @@ pub struct PipelineConfig {
     /// never seen, so [describe](crate::Description) your vehicle. Default 0.5.
     pub own_vehicle_margin: f64,
     /// Returns within this distance of the vehicle's sides are dropped too if they are over 0.4 m
-    /// below the sensor, m. Beams that glance off a roof or a window put ghosts there. Use 0 if
+    /// below the sensor, m; twice as far, for beams that are so deep where they leave
+    /// `own_vehicle_margin`. Beams that glance off a roof or a window put ghosts there. Use 0 if
     /// the sensor has none. Default 0.9.
     pub reflection_margin: f64,
     /// Has no effect. Things of any length are tracked, and what stands still counts by its cells.
@@ -121,6 +122,8 @@ impl PipelineConfig {
         config.tracker.min_moving_distance = 0.3;
         config.risk.prediction.stopped_margin = 0.05;
         config.risk.resolution = 0.05;
+        config.risk.driver.deceleration = config.planner.speed.max_deceleration;
+        config.risk.driver.along.moving_std = 0.2;
         config.risk.size = [12.0; 2];
         config
     }

@@ -48,6 +48,7 @@ pub(crate) fn config(vehicle: &Vehicle, scanners: &[Scanner]) -> PipelineConfig 
         planner.reward.clearance_weight,
         planner.reward.occupancy_discount,
         risk.resolution,
+        risk.driver.along.moving_std,
         risk.prediction.stopped_margin,
         tracker.initial_speed_std,
         tracker.min_moving_speed,
@@ -55,6 +56,7 @@ pub(crate) fn config(vehicle: &Vehicle, scanners: &[Scanner]) -> PipelineConfig 
         tracker.min_moving_distance,
     );
     set_limits(&mut config.planner, vehicle);
+    config.risk.driver.deceleration = vehicle.max_deceleration;
     config.drive_train = DriveTrain {
         drive: vehicle.drive,
         max_reverse_speed: vehicle.max_reverse_speed,

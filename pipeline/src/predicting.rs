@@ -9,7 +9,7 @@ use crate::locating::Place;
 use crate::{Context, Error, PipelineConfig, convert};
 
 /// The time constant with which a driver's present turn fades, s, as fitted to recorded drives.
-const TURN_DURATION: f64 = 1.5;
+const TURN_DURATION: f64 = 3.0;
 /// Waypoints in the vehicle's expected path.
 const WAYPOINTS: usize = 15;
 /// Something within this angle of the route, as a tangent, is taken to follow it.
@@ -68,7 +68,8 @@ impl Predicting {
             object.acceleration = -self.braking_behind(place, object).unwrap_or(0.0);
         }
         self.objects = objects;
-        let ego = Ego::new(self.footprint(&place.world_from_vehicle), place.velocity.x);
+        let mut ego = Ego::new(self.footprint(&place.world_from_vehicle), place.velocity.x);
+        ego.yaw_rate = place.yaw_rate;
         let path = usual_path(place, context.reference, horizon);
         Ok(self.assessor.assess_among(&ego, &path, &self.objects, known.still())?.probability)
     }

@@ -11,12 +11,34 @@ use crate::error::require;
 /// How far below the sensor reflections off the vehicle begin, m.
 const REFLECTION_DEPTH: f32 = 0.4;
 
-#[derive(Clone, Debug)]
-pub(super) struct Returns {
-    points: Vec<Point3<f32>>,
+/// Where returns are taken to come from the vehicle itself, in its frame.
+#[derive(Clone, Copy, Debug)]
+struct Mask {
     half_length: f32,
     half_width: f32,
     reflection_half_width: f32,
+    /// How far to the side a beam that has glanced off the body puts its ghost.
+    ghost_half_width: f32,
+}
+
+impl Mask {
+    /// `depth` is how far below the sensor the place is.
+    #[inline]
+    fn covers(&self, ahead: f32, left: f32, depth: f32) -> bool {
+        let aside = left.abs();
+        // A beam that is already that deep at the vehicle's side has met the roof or a window.
+        let has_glanced =
+            aside < self.ghost_half_width && depth * self.half_width > REFLECTION_DEPTH * aside;
+        let is_reflection =
+            has_glanced || aside < self.reflection_half_width && depth > REFLECTION_DEPTH;
+        ahead.abs() < self.half_length && (aside < self.half_width || is_reflection)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Returns {
+    points: Vec<Point3<f32>>,
+    mask: Mask,
 }
 
 impl Returns {
@@ -28,7 +50,12 @@ impl Returns {
         let margin = config.reflection_margin;
         require((0.0..=10.0).contains(&margin), "reflection_margin", margin, "from 0 to 10")?;
         let reflection_half_width = half_width.max((vehicle.width / 2.0 + margin) as f32);
-        Ok(Self { points: Vec::new(), half_length, half_width, reflection_half_width })
+        let ghost_half_width =
+            if margin > 0.0 { reflection_half_width + margin as f32 } else { 0.0 };
+        Ok(Self {
+            points: Vec::new(),
+            mask: Mask { half_length, half_width, reflection_half_width, ghost_half_width },
+        })
     }
 
     /// Takes the scan's points, and zeroes those on the vehicle.
@@ -41,15 +68,11 @@ impl Returns {
         let matrix = vehicle_from_sensor.to_matrix().cast::<f32>();
         let [x, y, z] = [0, 1, 2].map(|row| [0, 1, 2, 3].map(|column| matrix[(row, column)]));
         let along = |[a, b, c, d]: [f32; 4], p: &Point3<f32>| a * p.x + b * p.y + c * p.z + d;
-        let Self { half_length, half_width, reflection_half_width, .. } = *self;
+        let mask = self.mask;
         threads::map_chunks(scan.points(), &mut self.points, |source, points| {
             points.copy_from_slice(source);
             for point in points {
-                let aside = along(y, point).abs();
-                if aside < reflection_half_width
-                    && along(x, point).abs() < half_length
-                    && (aside < half_width || along(z, point) < z[3] - REFLECTION_DEPTH)
-                {
+                if mask.covers(along(x, point), along(y, point), z[3] - along(z, point)) {
                     *point = Point3::origin();
                 }
             }
@@ -59,9 +82,7 @@ impl Returns {
     /// Whether returns are dropped all the way up to `height` above the ground at `point`, which is
     /// in the vehicle's frame, for a sensor at `sensor_height`.
     pub(crate) fn masks(&self, point: Point2<f64>, height: f64, sensor_height: f64) -> bool {
-        let is_low = height < sensor_height - f64::from(REFLECTION_DEPTH);
-        let half_width = if is_low { self.reflection_half_width } else { self.half_width };
-        point.x.abs() < self.half_length.into() && point.y.abs() < half_width.into()
+        self.mask.covers(point.x as f32, point.y as f32, (sensor_height - height) as f32)
     }
 
     pub(super) fn correct(

@@ -27,7 +27,7 @@ pub struct Step {
     /// The vehicle's velocity in its own frame, m/s. A large y means a wrong mounting yaw.
     pub velocity: Vector2<f64>,
     /// The probability of touching anything that is known within the horizon, if the vehicle carries
-    /// on as drivers usually do and nobody reacts. It does not depend on the command.
+    /// on as drivers usually do, and reacts no sooner than they do. It does not depend on the command.
     pub risk: f64,
     /// The probability of touching anything that is known within the horizon, if the vehicle follows
     /// its plan. It takes the worst moment for each obstacle.

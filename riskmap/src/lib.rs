@@ -58,7 +58,8 @@ pub use alert::{
     Activation, ActivationConfig, Lane, Side, Threat, WarningConfig, WarningMonitor, Warnings,
 };
 pub use assess::{
-    Combination, HiddenSpaceConfig, ObjectRisk, Risk, RiskAssessor, RiskConfig, StillPoint,
+    Combination, DriverConfig, HiddenSpaceConfig, ObjectRisk, Risk, RiskAssessor, RiskConfig,
+    StillPoint,
 };
 pub use clearway_occgrid as occgrid;
 pub use ego::{Ego, TimedPose};

@@ -17,6 +17,16 @@ const CUT_IN_SHARE: f64 = 0.12;
 /// Distance along a tentacle and speed, at each time step.
 pub(crate) type Motion = [(f64, f64); STEPS + 1];
 
+/// How a motion fares among the traffic.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Conflict {
+    pub cost: f64,
+    /// The forecast that costs the most.
+    pub worst: Option<usize>,
+    /// Seconds until something is hit, if everything goes as expected.
+    pub first_hit: Option<f64>,
+}
+
 /// The vehicle in one [`Motion`] along one tentacle, among the traffic.
 pub(crate) struct Passage<'a> {
     pub config: &'a PlannerConfig,
@@ -28,19 +38,14 @@ pub(crate) struct Passage<'a> {
 }
 
 impl Passage<'_> {
-    /// The cost, and the forecast that is met worst.
-    pub(crate) fn cost(
-        &self,
-        encounters: &[Encounter],
-        path: Option<Curve<'_>>,
-    ) -> (f64, Option<usize>) {
+    pub(crate) fn cost(&self, encounters: &[Encounter], path: Option<Curve<'_>>) -> Conflict {
         if self.traffic.forecasts.is_empty() {
-            return (0.0, None);
+            return Conflict::default();
         }
         let (config, dt) = (self.config, self.dt());
         let (margin, clearance) = (config.grid.margin, config.grid.clearance);
         let (mut ahead, mut behind, mut close) = (0.0f64, 0.0f64, 0.0f64);
-        let mut worst = None;
+        let (mut worst, mut first_hit) = (None, None);
         for met in encounters.iter().filter(|met| met.step > 0) {
             let (along, speed) = self.motion[met.step];
             let slack = margin + 0.5 * dt * (speed - met.speed).abs();
@@ -74,6 +79,7 @@ impl Passage<'_> {
                 let impact = 0.4
                     + 0.3 * (closing / self.top_speed).min(1.0)
                     + 0.3 * (speed / self.top_speed).min(1.0);
+                first_hit = first_hit.or((expected < 0.0).then_some(met.step as f64 * dt));
                 if fade * depth * impact > ahead {
                     (ahead, worst) = (fade * depth * impact, Some(met.obstacle));
                 }
@@ -83,7 +89,7 @@ impl Passage<'_> {
         let cost = config.reward.collision_weight
             * (ahead + REAR_SHARE * behind + CUT_IN_SHARE * self.cut_in())
             + config.reward.clearance_weight * close;
-        (cost, worst)
+        Conflict { cost, worst, first_hit }
     }
 
     fn dt(&self) -> f64 {

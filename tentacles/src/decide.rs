@@ -7,6 +7,8 @@ use crate::{BrakeReason, Plan, PlannerConfig, Situation, SpeedLimit, Tentacle};
 
 /// Slowing down counts as braking from this multiple of the comfortable deceleration.
 const EMERGENCY: f64 = 1.5;
+/// Seconds ahead that the speed of a command lies, when it slows for traffic with no end in view.
+const SLOWING_DURATION: f64 = 0.6;
 
 /// Picks a tentacle and fills in the command of `plan`.
 pub(crate) fn decide(
@@ -23,8 +25,13 @@ pub(crate) fn decide(
     let (limits, speed) = (&config.speed, situation.vehicle.speed);
 
     let stale = (situation.vehicle.time - situation.grid_time).abs() > config.grid.max_age;
-    let stops = tentacle.speed == 0.0
-        || tentacle.acceleration < -EMERGENCY * limits.comfortable_deceleration;
+    // Traffic moves on, so slowing for it in comfort is no stop until the vehicle is nearly at rest.
+    let mut target = tentacle.speed;
+    if target == 0.0 && tentacle.speed_limit == SpeedLimit::Traffic {
+        target = (speed - SLOWING_DURATION * limits.comfortable_deceleration).max(0.0);
+    }
+    let stops =
+        target == 0.0 || tentacle.acceleration < -EMERGENCY * limits.comfortable_deceleration;
     plan.brake = match tentacle.speed_limit {
         _ if stale => Some(BrakeReason::StaleGrid),
         _ if !navigable => Some(BrakeReason::NoNavigableTentacle),
@@ -34,7 +41,7 @@ pub(crate) fn decide(
         SpeedLimit::Traffic if stops => Some(BrakeReason::Traffic),
         _ => None,
     };
-    (plan.speed, plan.acceleration) = (tentacle.speed, tentacle.acceleration);
+    (plan.speed, plan.acceleration) = (target, tentacle.acceleration);
     if plan.brake.is_some() {
         let room = tentacle.blocked_at.unwrap_or(f64::INFINITY);
         let needed = deceleration_to_match(limits, speed, 0.0, room);

@@ -1,6 +1,6 @@
 //! Choosing a tentacle's speed, by driving it in thought at several paces.
 
-use crate::conflict::{FADE, Motion, Passage};
+use crate::conflict::{Conflict, FADE, Motion, Passage};
 use crate::error::{Error, require};
 use crate::fan::Fan;
 use crate::math::{Curve, prelude::*};
@@ -10,6 +10,8 @@ use crate::{PlannerConfig, SpeedLimit, TimedCost};
 
 /// Keeping only the short gap to a lead vehicle, against standing still.
 const TAILGATING_SHARE: f64 = 0.35;
+/// A timed cost of this share of the highest is as pressing as an expected collision.
+const PRESSING_SHARE: f64 = 0.5;
 /// Braking fully, against standing still.
 const HARSHNESS_SHARE: f64 = 0.4;
 
@@ -18,16 +20,14 @@ const HARSHNESS_SHARE: f64 = 0.4;
 pub(crate) struct Outcome {
     pub command: Command,
     pub motion: Motion,
-    /// The forecast that costs the most.
-    worst: Option<usize>,
     pub speed_cost: f64,
-    pub traffic_cost: f64,
+    pub traffic: Conflict,
     pub timed_cost: f64,
 }
 
 impl Outcome {
     fn cost(&self) -> f64 {
-        self.speed_cost + self.traffic_cost + self.timed_cost
+        self.speed_cost + self.traffic.cost + self.timed_cost
     }
 }
 
@@ -55,7 +55,7 @@ impl Rollout<'_> {
         if !config.speed.adaptive {
             return Ok(best);
         }
-        let worst = best.worst;
+        let worst = best.traffic.worst;
         let top =
             self.ceiling.0.min(self.speed + config.speed.max_acceleration * config.fan.horizon);
         let slower = |share: f64| Pace { ceiling: (share * top, SpeedLimit::Traffic), ..usual };
@@ -64,7 +64,15 @@ impl Rollout<'_> {
         for pace in
             [close, slower(0.8), slower(0.6), slower(0.4), slower(0.2), slower(0.0), emergency]
         {
-            if best.traffic_cost + best.timed_cost > 0.02 * config.reward.speed_weight {
+            // Full braking waits until a collision is expected, and until not much later would do.
+            let limits = &config.speed;
+            let last_moment =
+                self.speed / limits.max_deceleration + 2.0 * limits.brake_delay + self.dt();
+            let is_pressing = best.traffic.first_hit.is_some_and(|time| time <= last_moment)
+                || best.timed_cost >= PRESSING_SHARE * config.reward.timed_cost_weight;
+            let meets_something =
+                best.traffic.cost + best.timed_cost > 0.02 * config.reward.speed_weight;
+            if meets_something && (is_pressing || !pace.urgent) {
                 let outcome = self.assess(&pace, best.cost())?;
                 if outcome.cost() < best.cost() {
                     best = outcome;
@@ -89,14 +97,8 @@ impl Rollout<'_> {
             speed_cost += TAILGATING_SHARE;
         }
         speed_cost *= config.reward.speed_weight;
-        let mut outcome = Outcome {
-            command,
-            motion,
-            worst: None,
-            speed_cost,
-            traffic_cost: 0.0,
-            timed_cost: 0.0,
-        };
+        let mut outcome =
+            Outcome { command, motion, speed_cost, traffic: Conflict::default(), timed_cost: 0.0 };
         if outcome.cost() < bound {
             let top_speed = self.speed.max(self.ceiling.0).max(1e-3);
             let passage = Passage {
@@ -106,7 +108,7 @@ impl Rollout<'_> {
                 motion: &motion,
                 top_speed,
             };
-            (outcome.traffic_cost, outcome.worst) =
+            outcome.traffic =
                 passage.cost(self.encounters, self.has_path.then_some(self.reference));
         }
         if let Some(timed_cost) = self.timed_cost.filter(|_| outcome.cost() < bound) {

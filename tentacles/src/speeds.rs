@@ -87,7 +87,7 @@ impl Speeds {
             tentacle.acceleration = outcome.command.acceleration;
             tentacle.reward.speed =
                 -outcome.speed_cost - POOR_SIGHT_SHARE * config.reward.speed_weight * poor_sight;
-            tentacle.reward.traffic = -outcome.traffic_cost;
+            tentacle.reward.traffic = -outcome.traffic.cost;
             tentacle.reward.timed_cost = -outcome.timed_cost;
             Ok::<_, Error>(())
         };

@@ -58,6 +58,9 @@ fn no_avoidable_collision_and_nine_in_ten_finish() {
                 "scene {seed}: {contact:.1?}, {length:.1} m long, at {speed:.1} m/s; avoidable: {avoidable}"
             );
         }
+        if record.outcome.goal_reached_at.is_none() || record.outcome.left_road_at.is_some() {
+            println!("scene {seed}: {:.1?}", record.outcome);
+        }
         (record.outcome, avoidable)
     };
     let runs: Vec<_> = (first..first + count).into_par_iter().map(judge).collect();

@@ -3,11 +3,13 @@
 use std::collections::HashMap;
 
 use clearway::nalgebra::Point2;
+use clearway::pipeline::Command;
 use clearway::sim::{Body, Drive, DriveConfig, Outcome, Scene};
 use clearway::tentacles::VehicleState;
 
 pub(crate) struct Moment {
     pub ego: VehicleState,
+    pub command: Command,
     pub actors: HashMap<String, Body>,
 }
 
@@ -42,7 +44,7 @@ pub(crate) fn record(scene: &Scene, config: DriveConfig, seed: u64) -> Record {
                 first_seen.insert(id.clone(), moments.len());
             }
         }
-        moments.push(Moment { ego: *drive.vehicle(), actors });
+        moments.push(Moment { ego: *drive.vehicle(), command: step.command, actors });
     }
     Record { moments, outcome: drive.outcome().clone(), first_seen }
 }

@@ -16,6 +16,8 @@ const SECTORS: usize = 2048;
 const MAX_GAP: usize = 12;
 /// The most sectors to either side that are searched for a return beside a place.
 const MAX_BREADTH: usize = 32;
+/// Silence counts if it holds for this many sectors to either side: two firings or more in all.
+const SKY_BREADTH: usize = 2;
 /// Beams whose slopes differ by less are neighbours: a little more than the 2° of a 16-beam LiDAR.
 const BEAM_SPACING: f32 = 0.04;
 /// Elevations are told apart to 0.1°.
@@ -217,19 +219,19 @@ impl Sightlines {
             any.then_some(passes)
         };
         let side = |turn: usize| (1..=MAX_GAP).find_map(|step| passes_in(sector + step * turn));
-        match passes_in(sector) {
-            Some(false) => false,
-            _ => match side(1) {
-                Some(passes) => passes && side(SECTORS - 1) == Some(true),
-                None => self.is_open_sky(sector, [low, high], beyond),
-            },
+        if self.around(sector, SKY_BREADTH).all(|sector| passes_in(sector).is_none())
+            && self.is_open_sky(sector, [low, high], beyond)
+        {
+            return true;
         }
+        passes_in(sector) != Some(false)
+            && [1, SECTORS - 1].into_iter().all(|turn| side(turn) == Some(true))
     }
 
     /// Whether a beam is known to lie between two `slopes`, and met nothing. 3D scanners do not
     /// report such beams, so that is taken from the highest ray being lower, and not blocked short of `beyond`.
     fn is_open_sky(&self, sector: usize, slopes: [f32; 2], beyond: f32) -> bool {
-        let rays = self.around(sector, 2).flat_map(|sector| self.rays(sector));
+        let rays = self.around(sector, SKY_BREADTH).flat_map(|sector| self.rays(sector));
         let Some(top) = rays.max_by(|&a, &b| self.slopes[a].total_cmp(&self.slopes[b])) else {
             return false;
         };

@@ -38,7 +38,8 @@ impl Sight for Change<'_> {
                 let front =
                     self.is_clear(part_of(self.marks, detection as u64), ahead, depth, &then.rays);
                 let back = self.is_clear(part_of(&then.marks, track.id), -ahead, depth, &now.rays);
-                front.max(back)
+                // Either end may be only where the view ends, so one alone cannot speak against it.
+                if front == back { front } else { front.max(back).filter(|&is_clear| is_clear) }
             })?
         });
         // Over a short time it hardly leaves its place, so only the oldest scan can speak against it.

@@ -2,13 +2,14 @@
 //!
 //! Whatever was seen stays until its place is seen empty at its height, or it is seen to leave.
 
+mod body;
 mod change;
 mod objects;
 mod sensed;
 mod sightings;
 mod views;
 
-use clearway_occgrid::{Grid, GridGeometry, GridSize, Mark, ObstacleMemory, Upright};
+use clearway_occgrid::{Grid, GridGeometry, GridSize, ObstacleMemory, Upright};
 use clearway_riskmap::StillPoint;
 use clearway_tracking::Track;
 use nalgebra::{Point2, Vector2};
@@ -17,7 +18,8 @@ pub(crate) use sensed::Sensed;
 pub(crate) use sightings::Sighting;
 
 use crate::mapping::Mapping;
-use crate::{Cause, CauseKind, Classifier, Error, PipelineConfig, convert};
+use crate::{Cause, CauseKind, Classifier, Error, PipelineConfig};
+use body::Body;
 use change::{Change, part_of};
 use objects::Objects;
 use sightings::Sightings;
@@ -27,9 +29,6 @@ use views::Views;
 const WINDOW_SHARE: f64 = 1.5;
 /// A cell that has been hit for this long is not part of something that only brushes past it, s.
 const SETTLING: f64 = 0.5;
-/// What moves is taken to be at least this many times as long as it is wide, as a car is. From
-/// behind, only its width shows.
-const MIN_ELONGATION: f64 = 2.5;
 /// Blind zones are searched up to this many vehicle lengths from its centre.
 const BLIND_REACH: f64 = 2.0;
 
@@ -44,6 +43,8 @@ pub(crate) struct Known {
     /// The cells that the last scan hit, in order of their cluster.
     marks: Vec<(u64, Upright)>,
     movers: Vec<Track>,
+    /// Of the movers that the last scan saw.
+    bodies: Vec<Body>,
     /// All that stands still. From `first_unseen` on, it is where someone out of sight may be.
     still: Vec<StillPoint>,
     first_unseen: usize,
@@ -69,6 +70,7 @@ impl Known {
             walking_speed: caution.walking_speed,
             marks: Vec::new(),
             movers: Vec::new(),
+            bodies: Vec::new(),
             still: Vec::new(),
             first_unseen: 0,
             points: Vec::new(),
@@ -150,8 +152,9 @@ impl Known {
         let height =
             |track: &Track| if sensed.is_planar { sensed.sensor_height() } else { track.height };
         let is_blind = |position, height| is_blind(&self.views, sensed, position, height);
+        let vehicle = sensed.place.world_from_vehicle.translation.vector.into();
         self.sightings.update(
-            sensed.place.time,
+            (sensed.place.time, vehicle),
             tracks.map(|track| (track, height(track))),
             is_blind,
         )
@@ -160,6 +163,11 @@ impl Known {
     /// Gives each cell its track, and drops the cells of what moves: its track stands for them.
     fn drop_what_has_left(&mut self, sensed: &Sensed<'_>, has_emerged: bool) {
         let (movers, tolerance) = (&self.movers, self.memory.geometry().resolution());
+        let seen = movers.iter().filter(|track| track.detection.is_some());
+        let sensor = sensed.place.world_from_sensor.translation.vector.xy().into();
+        self.bodies.clear();
+        self.bodies.extend(seen.filter_map(|track| Body::new(track, sensor, tolerance)));
+        let bodies = &self.bodies;
         let moves = |owner: Option<u64>| movers.iter().any(|track| Some(track.id) == owner);
         let inside = self.half_size.add_scalar(-tolerance);
         self.memory.retain(|mark| {
@@ -169,9 +177,8 @@ impl Known {
             if is_under_vehicle || moves(mark.owner) || has_emerged && mark.is_in_doubt {
                 return false;
             }
-            let Some(cluster) = mark.group else { return true };
-            let owner = self.objects.owner_of(cluster);
-            if moves(owner) || movers.iter().any(|track| covers(track, mark, tolerance)) {
+            let owner = mark.group.and_then(|cluster| self.objects.owner_of(cluster));
+            if moves(owner) || bodies.iter().any(|body| body.covers(mark)) {
                 return mark.last_seen - mark.first_seen >= SETTLING;
             }
             mark.owner = owner.or(mark.owner);
@@ -282,22 +289,4 @@ static NO_RAYS: clearway_occgrid::Sightlines = clearway_occgrid::Sightlines::new
 fn is_blind(views: &Views, sensed: &Sensed<'_>, position: Point2<f64>, height: f64) -> bool {
     let local = sensed.place.world_from_vehicle.inverse_transform_point(&position);
     sensed.returns.masks(local, height, sensed.sensor_height()) || views.pass_over(position, height)
-}
-
-/// Whether `mark` lies within the body of a moving track that this scan saw.
-fn covers(track: &Track, mark: &Mark, tolerance: f64) -> bool {
-    let length = track.length.max(MIN_ELONGATION * track.width);
-    let offset = mark.line.position - track.position;
-    if track.detection.is_none() || offset.norm_squared() > (length + tolerance).powi(2) {
-        return false;
-    }
-    // A moving track faces its travel, and the part that is not seen is taken to be its front.
-    let local = convert::pose(track).inverse_transform_vector(&offset);
-    let along = if convert::pose(track).inverse_transform_vector(&track.velocity).x < 0.0 {
-        -local.x
-    } else {
-        local.x
-    };
-    local.y.abs() <= 0.5 * track.width + tolerance
-        && (-tolerance..=length + tolerance).contains(&(along + 0.5 * track.length))
 }

@@ -44,11 +44,11 @@ impl Sightings {
         Self { list: Vec::with_capacity(256), walking_speed, memory_duration }
     }
 
-    /// Takes in the tracks, each with the height of its top. `is_blind` says whether something so
+    /// Takes in the time, the vehicle's place and the tracks, each with the height of its top. `is_blind` says whether something so
     /// high would be in a blind zone at a place. True if something has come out of one.
     pub(super) fn update<'a>(
         &mut self,
-        time: f64,
+        (time, vehicle): (f64, Point2<f64>),
         tracks: impl Iterator<Item = (&'a Track, f64)>,
         is_blind: impl Fn(Point2<f64>, f64) -> bool,
     ) -> bool {
@@ -72,7 +72,10 @@ impl Sightings {
         for lost in
             self.list.iter_mut().filter(|lost| (1e-9..=MOMENT).contains(&(time - lost.time)))
         {
-            let places = [0.0, MOMENT].map(|dt| lost.position + lost.velocity * dt);
+            // It may have walked on, or turned towards the vehicle.
+            let nearer = (vehicle - lost.position).cap_magnitude(self.walking_speed * MOMENT);
+            let places =
+                [Vector2::zeros(), lost.velocity * MOMENT, nearer].map(|by| lost.position + by);
             lost.is_in_blind_zone |= places.iter().any(|&place| is_blind(place, lost.height));
         }
         let duration = self.memory_duration.max(MOMENT);

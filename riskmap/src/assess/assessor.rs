@@ -100,7 +100,7 @@ impl RiskAssessor {
     ) -> Result<&Risk, Error> {
         self.begin(ego, trajectory, objects)?;
         self.risk.objects.extend(self.predictor.forecasts().iter().map(|forecast| {
-            self.encounter.follow(forecast, &self.path, &self.config, &mut self.canvas)
+            self.encounter.follow(forecast, &self.path, &self.config, &mut self.canvas, |_| 1.0)
         }));
         self.risk.summarise(self.canvas.tiles(), &mut self.top);
         self.canvas.copy_to(&mut self.map);
@@ -110,8 +110,8 @@ impl RiskAssessor {
     /// The risk if the vehicle follows `trajectory` only roughly, as a driver does, among objects
     /// and the `points` on whatever stands still.
     ///
-    /// The vehicle strays by [`ego_along`](RiskConfig::ego_along) and
-    /// [`ego_across`](RiskConfig::ego_across). An object that is not [`moving`](Object::moving)
+    /// The vehicle strays by the spreads of [`RiskConfig::driver`], and a contact counts as far as the
+    /// reaction there would come too late. An object that is not [`moving`](Object::moving)
     /// counts by the points with its id, and not by its box, which may cover free road. Points with
     /// no id count towards the total alone.
     ///
@@ -126,16 +126,23 @@ impl RiskAssessor {
     ) -> Result<&Risk, Error> {
         points.iter().try_for_each(|at| require_finite("point", at.position.x + at.position.y))?;
         self.begin(ego, trajectory, objects)?;
-        let spreads = [self.config.ego_along, self.config.ego_across];
-        self.cells.assess(&self.path, spreads, points);
-        let [along, across] = spreads.map(|spread| spread.terms(self.path.motion.speed));
+        let spreads = self.config.driver.spreads(ego);
+        let (driver, speed) = (&self.config.driver, self.path.motion.speed);
+        self.cells.assess(&self.path, spreads, points, |time| driver.too_late(time, speed));
+        let [along, across] = spreads.map(|spread| spread.terms(speed));
         let spread = [0, 1].map(|term| Vector2::new(along[term], across[term]));
         let mut from_movers = 0.0;
         for forecast in self.predictor.forecasts() {
             self.risk.objects.push(if forecast.moving {
                 let forecast = forecast.seen_from(self.path.motion.start.axis, spread);
-                let risk =
-                    self.encounter.follow(&forecast, &self.path, &self.config, &mut self.canvas);
+                let too_late = |time| driver.too_late(time, speed.max(forecast.motion.speed));
+                let risk = self.encounter.follow(
+                    &forecast,
+                    &self.path,
+                    &self.config,
+                    &mut self.canvas,
+                    too_late,
+                );
                 from_movers = either(from_movers, risk.probability);
                 risk
             } else {

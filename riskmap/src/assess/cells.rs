@@ -34,7 +34,7 @@ impl StillPoint {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Closure {
     pub(super) point: StillPoint,
-    /// The chance of being in the lane and getting to the point.
+    /// The chance of being in the lane and getting to the point, by the weight of its time.
     pub(super) probability: f64,
     /// When the vehicle is expected there.
     pub(super) time: f64,
@@ -65,6 +65,7 @@ impl Cells {
         path: &Path,
         [along, across]: [Spread; 2],
         points: &[StillPoint],
+        weight: impl Fn(f64) -> f64,
     ) {
         self.lanes = [None; LANES];
         self.positions.clear();
@@ -106,7 +107,8 @@ impl Cells {
                 self.probabilities.push(((to - from) * reached) as f32);
             }
             let [from, to] = [from, to].map(|share| (share * LANES as f64 + 0.5) as usize);
-            let closure = Closure { point: *point, probability: reached / LANES as f64, time };
+            let closure =
+                Closure { point: *point, probability: weight(time) * reached / LANES as f64, time };
             for lane in &mut self.lanes[from.min(to)..to.min(LANES)] {
                 let is_first = |other: Closure| {
                     (closure.probability, -time) > (other.probability, -other.time)

@@ -2,9 +2,10 @@
 
 use clearway_occgrid::{GridGeometry, GridSize};
 
+use super::DriverConfig;
 use crate::error::{Error, require};
 use crate::math::*;
-use crate::prediction::{PredictionConfig, Spread};
+use crate::prediction::PredictionConfig;
 use crate::severity::SeverityConfig;
 
 /// How a cell's values at different times, and for different objects, become one.
@@ -41,11 +42,8 @@ pub struct RiskConfig {
     pub combination: Combination,
     /// How objects are predicted.
     pub prediction: PredictionConfig,
-    /// How far the vehicle's own future strays along its path, for
-    /// [`assess_among`](crate::RiskAssessor::assess_among). The default is fitted to recorded drives.
-    pub ego_along: Spread,
-    /// The same, across it.
-    pub ego_across: Spread,
+    /// How the vehicle is driven, for [`assess_among`](crate::RiskAssessor::assess_among).
+    pub driver: DriverConfig,
     /// How collisions are weighted.
     pub severity: SeverityConfig,
 }
@@ -59,8 +57,7 @@ impl Default for RiskConfig {
             top_cells: 20,
             combination: Combination::Probability,
             prediction: PredictionConfig::default(),
-            ego_along: Spread::new(0.02, 0.4, 0.0, 0.8),
-            ego_across: Spread::new(0.02, 0.15, 0.0, 0.8),
+            driver: DriverConfig::default(),
             severity: SeverityConfig::default(),
         }
     }
@@ -78,8 +75,7 @@ impl RiskConfig {
             "from 0.001 to 10",
         )?;
         require((1..=1000).contains(&top_cells), "top_cells", top_cells as f64, "from 1 to 1000")?;
-        self.ego_along.validate("ego_along")?;
-        self.ego_across.validate("ego_across")?;
+        self.driver.validate()?;
         let allowed = "from 1 to 32767 cells a side, and at most 2^28 cells in all";
         for side in size {
             require(side >= resolution, "size", side, allowed)?;

@@ -39,13 +39,14 @@ impl Encounter {
         Self { futures: Futures::new(kernel), trails: Vec::with_capacity(48) }
     }
 
-    /// Finds the object's risk, and draws it on `canvas`.
+    /// Finds the object's risk, and draws it on `canvas`. A contact counts by the `weight` of its time.
     pub(super) fn follow(
         &mut self,
         forecast: &Forecast,
         path: &Path,
         config: &RiskConfig,
         canvas: &mut Canvas,
+        weight: impl Fn(f64) -> f64,
     ) -> ObjectRisk {
         let mut risk = ObjectRisk::none(forecast.id);
         let kernel = config.prediction.kernel;
@@ -65,8 +66,9 @@ impl Encounter {
                 self.restart_at(forecast, config, before);
             }
             let passage = self.advance_to(forecast, config, step, canvas);
-            risk.probability += passage.first_contact;
-            contact_time += passage.first_contact * (before.time + step.time) / 2.0;
+            let middle = (before.time + step.time) / 2.0;
+            risk.probability += passage.first_contact * weight(middle);
+            contact_time += passage.first_contact * weight(middle) * middle;
             let Some(scale) = passage.scale else { continue };
             near = true;
             if config.combination == Combination::Probability && (forecast.moving || step.covering)

@@ -3,6 +3,7 @@
 mod assessor;
 mod cells;
 mod config;
+mod driver;
 mod encounter;
 mod hidden;
 mod path;
@@ -13,5 +14,6 @@ mod views;
 pub use assessor::RiskAssessor;
 pub use cells::StillPoint;
 pub use config::{Combination, RiskConfig};
+pub use driver::DriverConfig;
 pub use hidden::HiddenSpaceConfig;
 pub use risk::{ObjectRisk, Risk};

@@ -171,8 +171,12 @@ impl<'a> Drive<'a> {
 
     fn advance(&mut self, command: &Command) {
         let dt = PERIOD / f64::from(SUBSTEPS);
-        let vehicles =
-            self.scene.actors.iter().zip(&self.playbacks).filter(|(actor, _)| actor.yields);
+        let vehicles = self
+            .scene
+            .actors
+            .iter()
+            .zip(&self.playbacks)
+            .filter(|(actor, _)| actor.yields || actor.crosses);
         let vehicles: Vec<_> =
             vehicles.filter_map(|(actor, playback)| playback.body(actor)).collect();
         for _ in 0..SUBSTEPS {

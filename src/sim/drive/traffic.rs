@@ -44,11 +44,12 @@ impl Playback {
         Some(body)
     }
 
-    /// Plays on for `dt` seconds. A yielding actor keeps clear of `ego` and of `others`.
+    /// Plays on for `dt` seconds. A yielding actor keeps clear of `ego` and of `others`, and a
+    /// crossing one of `others` alone.
     pub(super) fn advance(&mut self, actor: &Actor, ego: &Body, others: &[Body], dt: f64) {
         let scripted = actor.body_at(self.time).map_or(0.0, |body| body.velocity.norm());
-        if actor.yields && scripted > 0.1 {
-            let must_brake = [ego]
+        if (actor.yields || actor.crosses) && scripted > 0.1 {
+            let must_brake = (actor.yields.then_some(ego))
                 .into_iter()
                 .chain(others)
                 .any(|other| self.is_closing_on(actor, other, scripted));

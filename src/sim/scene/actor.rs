@@ -37,6 +37,8 @@ pub(crate) struct Actor {
     pub recorded: bool,
     /// Whether it brakes when the ego vehicle is in its way.
     pub yields: bool,
+    /// Whether it waits for the actors that yield, and they for it, but not for the ego vehicle.
+    pub crosses: bool,
 }
 
 /// Length, width and height in metres.

@@ -208,6 +208,7 @@ impl ActorEntry {
             script,
             recorded: false,
             yields: self.yields,
+            crosses: false,
         };
         actor.derive_motion();
         if actor.script.iter().any(|frame| frame.velocity.norm() > 150.0) {

@@ -87,7 +87,7 @@ impl Street {
     }
 
     /// Either something drives ahead in the lane or things stand in it, so that nothing drives
-    /// through anything. Parked cars, pedestrians and the left lane's traffic come on top.
+    /// through anything. Parked cars, the left lane's traffic and whatever crosses come on top.
     fn populate(&mut self) {
         let mut along = self.between(15.0, 30.0);
         while along < DISTANCE {
@@ -107,6 +107,9 @@ impl Street {
             self.pedestrian();
         }
         self.left_lane_traffic();
+        if self.random.random_bool(0.3) {
+            self.crossing_vehicle();
+        }
     }
 
     fn add(&mut self, class: Class, script: Vec<Keyframe>) {
@@ -117,10 +120,36 @@ impl Street {
             size: typical_size(class).map(|size| scale * size),
             script,
             recorded: false,
-            yields: class != Class::Pedestrian,
+            yields: true,
+            crosses: false,
         };
         actor.derive_motion();
         self.actors.push(actor);
+    }
+
+    fn last(&mut self) -> &mut Actor {
+        self.actors.last_mut().expect("an actor has just been added")
+    }
+
+    /// Makes the last actor one that crosses without looking out for the ego vehicle.
+    fn let_cross(&mut self) {
+        let actor = self.last();
+        (actor.yields, actor.crosses) = (false, true);
+    }
+
+    /// The first place from `along` on where something `width` wide can cross between what stands.
+    fn gap_from(&self, mut along: f64, width: f64) -> f64 {
+        let is_taken = |along: f64| {
+            let spot = self.pose(along, -1.0) * Point2::origin();
+            let mut standing = self.actors.iter().filter(|actor| actor.script.len() == 1);
+            standing.any(|actor| {
+                (actor.script[0].position - spot).norm() < 0.5 * (actor.size[0] + width) + 1.75
+            })
+        };
+        while is_taken(along) {
+            along += 1.0;
+        }
+        along
     }
 
     fn stand(&mut self, class: Class, along: f64, left: f64, max_skew: f64) {
@@ -153,6 +182,9 @@ impl Street {
             let class = [Class::Car, Class::Truck, Class::Unknown][self.random.random_range(0..3)];
             let left = self.between(-1.2, 0.2);
             self.stand(class, along, left, if class == Class::Truck { 0.03 } else { 0.15 });
+            if class == Class::Unknown {
+                self.last().size[2] = self.between(0.3, 1.1);
+            }
             along += self.between(30.0, 90.0);
         }
     }
@@ -193,17 +225,8 @@ impl Street {
 
     /// Crosses from either pavement without looking, about when a vehicle that kept going arrives.
     fn pedestrian(&mut self) {
-        let mut along = self.between(35.0, DISTANCE - 10.0);
-        let in_the_way = |street: &Self, along: f64| {
-            let spot = street.pose(along, -1.0) * Point2::origin();
-            let near = |actor: &Actor| {
-                (actor.script[0].position - spot).norm() < 0.5 * actor.size[0] + 2.0
-            };
-            street.actors.iter().any(|actor| actor.script.len() == 1 && near(actor))
-        };
-        while in_the_way(self, along) {
-            along += 1.0;
-        }
+        let along = self.between(35.0, DISTANCE - 10.0);
+        let along = self.gap_from(along, 0.5);
         let (right, left) = (-0.5 * self.lane_width - 3.5, 1.5 * self.lane_width + 2.0);
         let (from, to) = if self.random.random_bool(0.6) { (right, left) } else { (left, right) };
         let pace = self.between(0.9, 2.0);
@@ -211,6 +234,27 @@ impl Street {
         self.travel(Class::Pedestrian, along, |time| {
             (0.0, from + (to - from) * ((time - start) * pace / (to - from).abs()).clamp(0.0, 1.0))
         });
+        self.let_cross();
+        if self.random.random_bool(0.25) {
+            self.last().size = [0.3, 0.3, self.between(1.0, 1.3)];
+        }
+    }
+
+    /// A cyclist, a car, a car with a trailer or a tram, timed like a pedestrian.
+    fn crossing_vehicle(&mut self) {
+        let (class, size) = [
+            (Class::Cyclist, typical_size(Class::Cyclist)),
+            (Class::Car, typical_size(Class::Car)),
+            (Class::Truck, [8.5, 2.0, 1.7]),
+            (Class::Truck, [self.between(20.0, 32.0), 2.4, 3.4]),
+        ][self.random.random_range(0..4)];
+        let along = self.between(50.0, DISTANCE - 10.0);
+        let (along, speed) = (self.gap_from(along, size[1] + 1.0), self.between(4.0, 8.0));
+        let side = if self.random.random_bool(0.5) { 1.0 } else { -1.0 };
+        let meeting = along / self.speed + self.between(-1.5, 1.5);
+        self.travel(class, along, |time| (0.0, side * speed * (time - meeting)));
+        self.let_cross();
+        self.last().size = size;
     }
 
     /// Oncoming cars on a two-way street, and faster ones from behind on a one-way street.

@@ -55,7 +55,7 @@ pub(super) fn read(element: Element<'_>, clock: Clock) -> Result<Option<Actor>> 
     }
     let (id, size) =
         (element.attribute("id")?.to_owned(), [size.x, size.y, typical_size(class)[2]]);
-    Ok(Some(Actor { id, class, size, script, recorded: moves, yields: false }))
+    Ok(Some(Actor { id, class, size, script, recorded: moves, yields: false, crosses: false }))
 }
 
 pub(super) fn keyframe(state: Element<'_>, clock: Clock) -> Result<Keyframe> {
