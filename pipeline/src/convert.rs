@@ -63,7 +63,7 @@ pub fn risk_object(track: &Track) -> riskmap::Object {
     let footprint = riskmap::Footprint::new(pose(track), track.length, track.width);
     let mut object = riskmap::Object::new(track.id, class, footprint, velocity(track));
     (object.covariance, object.moving) = (track.covariance, track.moving);
-    object.existence = track.existence;
+    (object.yaw_rate, object.existence) = (track.yaw_rate, track.existence);
     object
 }
 

@@ -88,9 +88,7 @@ impl Planning {
             |index: usize, dt| prediction.pose_of(*self.ids.get(index)?, start.delay + dt);
         let background = self.caution.background_risk;
         let predicted_risk = |world_from_vehicle: &Isometry2<f64>, dt: f64| {
-            let footprint = prediction.footprint(world_from_vehicle);
-            let probability =
-                prediction.predictor().moving_hit_probability(&footprint, start.delay + dt);
+            let probability = prediction.hit_probability(world_from_vehicle, start.delay + dt);
             (probability - background).max(0.0) / (1.0 - background)
         };
         let mut situation = Situation::new(vehicle, &grid, sensed_at);
@@ -165,7 +163,7 @@ impl Planning {
             .iter()
             .filter(|seen| seen.size <= MAX_WALKER.0 && seen.velocity.norm() <= MAX_WALKER.1);
         let limits = walkers.filter_map(|seen| {
-            let mut person = Person::new(seen.position, seen.velocity);
+            let mut person = Person::new(seen.position, seen.intent());
             person.unseen_duration = vehicle.time - seen.time;
             let speed = self.caution.speed_limit(
                 config,
@@ -238,7 +236,7 @@ impl Planning {
                     .step_by(4)
                     .map(|at| prediction.footprint(&at.world_from_vehicle));
                 footprints.flat_map(move |footprint| {
-                    prediction.predictor().hit_probabilities(&footprint, dt)
+                    prediction.predictor().moving_hit_probabilities(&footprint, dt)
                 })
             });
             let hits = hits.filter_map(|(id, chance)| {

@@ -14,7 +14,8 @@ const TURN_DURATION: f64 = 3.0;
 const WAYPOINTS: usize = 15;
 /// Something within this angle of the route, as a tangent, is taken to follow it.
 const MAX_FOLLOWING_SLOPE: f64 = 0.3;
-/// A bend tighter than this may be a turn at a junction that others do not take, 1/m.
+/// A bend tighter than this may be a turn at a junction that others do not take, unless they
+/// have begun to, 1/m.
 const MAX_SHARED_CURVATURE: f64 = 0.02;
 /// The time for which something that follows the route keeps drifting across it, s.
 const DRIFT_DURATION: f64 = 1.2;
@@ -24,15 +25,18 @@ pub(crate) struct Predicting {
     pub(crate) assessor: RiskAssessor,
     size: Vector2<f64>,
     margin: f64,
+    yaw_rate_noise: f64,
     stop_gap: f64,
     comfortable_deceleration: f64,
     objects: Vec<Object>,
+    /// The ids of the movers that come after the vehicle, the same way.
+    followers: Vec<u64>,
 }
 
 impl Predicting {
     pub(crate) fn new(config: &PipelineConfig) -> Result<Self, Error> {
         RiskAssessor::new(config.risk.clone())?;
-        // Turns and braking come from the route and the traffic, so they have no noise to filter.
+        // Noise is taken out of measured turns here, since those from the route have none.
         let mut risk = config.risk.clone();
         (risk.prediction.yaw_rate_noise, risk.prediction.acceleration_noise) = (0.0, 0.0);
         let (vehicle, speed) = (&config.planner.vehicle, &config.planner.speed);
@@ -40,9 +44,11 @@ impl Predicting {
             assessor: RiskAssessor::new(risk)?,
             size: Vector2::new(vehicle.length, vehicle.width),
             margin: config.guard_margin,
+            yaw_rate_noise: config.risk.prediction.yaw_rate_noise,
             stop_gap: speed.stop_gap,
             comfortable_deceleration: speed.comfortable_deceleration,
             objects: Vec::new(),
+            followers: Vec::new(),
         })
     }
 
@@ -58,6 +64,11 @@ impl Predicting {
         objects.clear();
         objects.extend(known.tracks().iter().map(convert::risk_object));
         for object in objects.iter_mut().filter(|object| object.moving) {
+            let square = object.yaw_rate * object.yaw_rate;
+            object.yaw_rate *=
+                square / (square + self.yaw_rate_noise.powi(2)).max(f64::MIN_POSITIVE);
+            // Its turn fades as the vehicle's own does.
+            object.yaw_rate *= TURN_DURATION / horizon * (1.0 - (-horizon / TURN_DURATION).exp());
             if let Some(route) = context.reference {
                 follow(
                     route,
@@ -67,6 +78,10 @@ impl Predicting {
             }
             object.acceleration = -self.braking_behind(place, object).unwrap_or(0.0);
         }
+        let followers =
+            objects.iter().filter(|object| object.moving && follows(place, object, self.size));
+        self.followers.clear();
+        self.followers.extend(followers.map(|object| object.id));
         self.objects = objects;
         let mut ego = Ego::new(self.footprint(&place.world_from_vehicle), place.velocity.x);
         ego.yaw_rate = place.yaw_rate;
@@ -112,6 +127,15 @@ impl Predicting {
         from_movers + from_points - from_movers * from_points
     }
 
+    /// The chance that a mover overlaps the vehicle at a pose after `dt` seconds. Those that follow
+    /// it are left out: slowing down is no answer to them.
+    pub(crate) fn hit_probability(&self, world_from_vehicle: &Isometry2<f64>, dt: f64) -> f64 {
+        let hits =
+            self.predictor().moving_hit_probabilities(&self.footprint(world_from_vehicle), dt);
+        let hits = hits.filter(|(id, _)| !self.followers.contains(id));
+        1.0 - hits.map(|(_, probability)| 1.0 - probability).product::<f64>()
+    }
+
     /// How hard something in line behind the vehicle brakes to keep its distance. One that cannot
     /// do so in comfort is taken not to have noticed.
     fn braking_behind(&self, place: &Place, object: &Object) -> Option<f64> {
@@ -136,6 +160,19 @@ fn angle_between(from: Vector2<f64>, to: Vector2<f64>) -> f64 {
     from.perp(&to).atan2(from.dot(&to))
 }
 
+/// Whether `object` is wholly behind a vehicle of this `size` and heads after it, on a straight or
+/// round a bend: the two then make about equal and opposite angles with the line between them.
+fn follows(place: &Place, object: &Object, size: Vector2<f64>) -> bool {
+    let vehicle = &place.world_from_vehicle;
+    let gap = vehicle.translation.vector - object.footprint.world_from_footprint.translation.vector;
+    let [own, other] =
+        [vehicle * Vector2::x(), object.velocity].map(|heading| angle_between(gap, heading));
+    let aside = gap.norm() * (0.5 * (own + other)).sin().abs();
+    own.abs().max(other.abs()) < 1.0
+        && gap.norm() > 0.5 * size.x
+        && aside < size.y + 0.1 * gap.norm()
+}
+
 /// Seconds until `object` and the vehicle are nearest, if both keep their velocities.
 fn meeting_time(place: &Place, object: &Object) -> f64 {
     let vehicle = &place.world_from_vehicle;
@@ -155,7 +192,9 @@ fn follow(route: &ReferencePath, object: &mut Object, time: f64) -> Option<()> {
     let end = start + along * time;
     let later = direction(route, end, stretch)?;
     let is_gentle = angle_between(ahead, later).abs() <= MAX_SHARED_CURVATURE * (end - start).abs();
-    (is_gentle && drift.abs() < MAX_FOLLOWING_SLOPE * along.abs()).then(|| {
+    let has_begun = object.yaw_rate * angle_between(ahead, later) > 0.0
+        && object.yaw_rate.abs() > MAX_SHARED_CURVATURE * along.abs();
+    ((is_gentle || has_begun) && drift.abs() < MAX_FOLLOWING_SLOPE * along.abs()).then(|| {
         // Most traffic keeps its lane, so a drift within the noise of the velocity is hardly believed.
         let left = |ahead: Vector2<f64>| Vector2::new(-ahead.y, ahead.x);
         let variance = left(ahead).dot(&(object.covariance.fixed_view::<2, 2>(2, 2) * left(ahead)));

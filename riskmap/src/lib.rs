@@ -41,6 +41,9 @@
 
 extern crate alloc;
 
+#[macro_use]
+mod setters;
+
 mod alert;
 mod assess;
 mod ego;

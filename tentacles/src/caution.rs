@@ -210,3 +210,11 @@ impl Approach<'_> {
         distances.skip_while(is_free).take_while(|distance| !is_free(distance)).last()
     }
 }
+
+setters!(CautionConfig {
+    with_enabled(enabled: bool),
+    with_memory_duration(memory_duration: f64),
+    with_walking_speed(walking_speed: f64),
+    with_passing_speed(passing_speed: f64),
+    with_background_risk(background_risk: f64),
+});

@@ -56,13 +56,14 @@ pub(crate) fn decide(
 }
 
 /// Keeps the acceleration of `plan` within the jerk limit of `last`, which was `dt` seconds earlier.
-/// Braking beyond comfort is never held back.
+/// Emergency braking is never held back.
 pub(crate) fn ease(config: &PlannerConfig, speed: f64, last: &Plan, dt: f64, plan: &mut Plan) {
     let comfort = config.speed.comfortable_deceleration;
-    let Some(jerk) = config.speed.max_jerk.filter(|_| plan.acceleration >= -comfort) else {
+    let Some(jerk) = config.speed.max_jerk.filter(|_| plan.acceleration >= -EMERGENCY * comfort)
+    else {
         return;
     };
-    let from = last.acceleration.max(-comfort);
+    let from = last.acceleration.max(-EMERGENCY * comfort);
     let eased = plan.acceleration.clamp(from - jerk * dt, from + jerk * dt);
     let most = if plan.brake.is_some() { plan.acceleration } else { f64::INFINITY };
     plan.acceleration = eased.min(most).max(-speed / config.fan.period);

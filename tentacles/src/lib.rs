@@ -50,6 +50,9 @@
 
 extern crate alloc;
 
+#[macro_use]
+mod setters;
+
 mod caution;
 mod clothoid;
 mod config;

@@ -123,7 +123,7 @@ pub struct Reward {
     pub occupancy: f64,
     /// The bonus for going left.
     pub overtaking: f64,
-    /// For parting from the tentacle chosen last.
+    /// For parting from the tentacle chosen last, or from the lanes.
     pub consistency: f64,
     /// For speed lost along the reference path, and for braking beyond comfort.
     pub speed: f64,

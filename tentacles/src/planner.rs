@@ -89,6 +89,7 @@ impl Planner {
         let barriers = Barrier::both(grid, config, &situation.vehicle, &fan.start.frame);
         let (map, speed) = (situation.grid.geometry(), situation.vehicle.speed);
         let (weights, has_road, grid) = (&config.reward, situation.road.is_some(), &*grid);
+        let has_lanes = plan.tentacles.len() > config.fan.count;
         parallel::for_each(&mut plan.tentacles, &mut [(); _], |_, tentacle, ()| {
             survey(config, speed, (grid, &map), &barriers, has_road, tentacle);
             tentacle.reward.reference =
@@ -98,6 +99,10 @@ impl Planner {
             tentacle.reward.consistency = last.map_or(0.0, |last| {
                 reward::consistency(config, speed, tentacle.curve(), last.curve())
             });
+            if has_lanes {
+                tentacle.reward.consistency +=
+                    reward::steadiness(weights, tentacle.kind, last.map(|last| last.kind));
+            }
             tentacle.reward.overtaking = reward::overtaking(weights, tentacle.kind);
         });
         self.speeds.choose(config, situation, reference, &mut plan.tentacles)?;

@@ -33,6 +33,26 @@ pub(crate) fn consistency(
     over_states(&config.reward, -config.reward.consistency_weight * distance)
 }
 
+/// The cost of a `kind` of tentacle after the `last` one, where there are lane tentacles.
+pub(crate) fn steadiness(
+    config: &RewardConfig,
+    kind: TentacleKind,
+    last: Option<TentacleKind>,
+) -> f64 {
+    let offset = |kind| match kind {
+        TentacleKind::Lane { offset } | TentacleKind::Detour { offset, .. } => Some(offset),
+        TentacleKind::Fan { .. } => None,
+    };
+    let share = match offset(kind) {
+        None => config.arc_share,
+        Some(own) if own != 0.0 && last.is_some_and(|last| offset(last) != Some(own)) => {
+            config.switch_share
+        }
+        Some(_) => 0.0,
+    };
+    -share * config.speed_weight
+}
+
 fn over_states(config: &RewardConfig, reward: f64) -> f64 {
     discounted_sum(config.reference_discount, (0..config.states).map(|_| reward))
 }

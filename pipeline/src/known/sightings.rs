@@ -8,6 +8,8 @@ use nalgebra::{Point2, Vector2};
 
 /// Something that is about to go out of sight gets there within this time, s: a scan or two.
 const MOMENT: f64 = 0.25;
+/// Someone who has stopped for no longer than this may only be letting something pass, s.
+const PAUSE: f64 = 3.0;
 /// A track that has been followed for longer did not just come out of hiding, s.
 const MAX_NEWCOMER_AGE: f64 = 3.0;
 
@@ -17,6 +19,8 @@ pub(crate) struct Sighting {
     pub(crate) time: f64,
     pub(crate) position: Point2<f64>,
     pub(crate) velocity: Vector2<f64>,
+    /// When it was last under way, and its velocity over the second before.
+    walked: (f64, Vector2<f64>),
     /// The longer side of its box.
     pub(crate) size: f64,
     /// The height of its top, as far as that was seen.
@@ -26,6 +30,13 @@ pub(crate) struct Sighting {
 }
 
 impl Sighting {
+    /// The velocity that it has, or will have again if it has only paused.
+    pub(crate) fn intent(&self) -> Vector2<f64> {
+        let (then, velocity) = self.walked;
+        let has_paused = self.velocity.norm() < 0.5 * velocity.norm() && self.time - then <= PAUSE;
+        if has_paused { velocity } else { self.velocity }
+    }
+
     /// How far from its place it may be by `time`, if it is on foot.
     pub(super) fn reach(&self, time: f64, walking_speed: f64) -> f64 {
         0.5 * self.size + walking_speed * (time - self.time)
@@ -56,10 +67,24 @@ impl Sightings {
         for (track, height) in tracks {
             let Track { id, position, velocity, .. } = *track;
             let size = track.length.max(track.width);
-            let seen =
-                Sighting { id, time, position, velocity, size, height, is_in_blind_zone: false };
+            let seen = Sighting {
+                id,
+                time,
+                position,
+                velocity,
+                walked: (time, velocity),
+                size,
+                height,
+                is_in_blind_zone: false,
+            };
             if let Some(known) = self.list.iter_mut().find(|known| known.id == id) {
-                *known = seen;
+                let (then, pace) = known.walked;
+                let is_under_way = velocity.norm() >= 0.5 * pace.norm() || time - then > PAUSE;
+                let smoothed = pace.lerp(&velocity, (time - then).min(1.0));
+                *known = Sighting {
+                    walked: if is_under_way { (time, smoothed) } else { known.walked },
+                    ..seen
+                };
                 continue;
             }
             if track.moving && track.age <= MAX_NEWCOMER_AGE {

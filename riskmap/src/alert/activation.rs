@@ -77,3 +77,8 @@ impl Activation {
         self.hold.get().is_some()
     }
 }
+
+setters!(ActivationConfig {
+    with_threshold(threshold: f64),
+    with_hold_duration(hold_duration: f64),
+});

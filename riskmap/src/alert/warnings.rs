@@ -139,3 +139,15 @@ impl WarningMonitor {
         Ok(Warnings { forward_collision, pedestrian, lane_departure, emergency_brake })
     }
 }
+
+setters!(WarningConfig {
+    with_forward_collision_time(forward_collision_time: f64),
+    with_min_headway(min_headway: f64),
+    with_pedestrian_time(pedestrian_time: f64),
+    with_pedestrian_margin(pedestrian_margin: f64),
+    with_lane_departure_time(lane_departure_time: f64),
+    with_max_deceleration(max_deceleration: f64),
+    with_brake_delay(brake_delay: f64),
+    with_stopping_margin(stopping_margin: f64),
+    with_hold_duration(hold_duration: f64),
+});

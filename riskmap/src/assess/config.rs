@@ -86,3 +86,14 @@ impl RiskConfig {
         )
     }
 }
+
+setters!(RiskConfig {
+    with_horizon(horizon: f64),
+    with_resolution(resolution: f64),
+    with_size(size: [f64; 2]),
+    with_top_cells(top_cells: usize),
+    with_combination(combination: Combination),
+    with_prediction(prediction: PredictionConfig),
+    with_driver(driver: DriverConfig),
+    with_severity(severity: SeverityConfig),
+});

@@ -74,3 +74,11 @@ impl DriverConfig {
         Ok(())
     }
 }
+
+setters!(DriverConfig {
+    with_along(along: Spread),
+    with_across(across: Spread),
+    with_std_per_turning(std_per_turning: f64),
+    with_reaction_time(reaction_time: f64),
+    with_deceleration(deceleration: f64),
+});

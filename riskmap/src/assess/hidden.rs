@@ -114,3 +114,11 @@ impl HiddenSpaceConfig {
         }
     }
 }
+
+setters!(HiddenSpaceConfig {
+    with_emergence_rate(emergence_rate: f64),
+    with_walking_speed(walking_speed: f64),
+    with_brake_delay(brake_delay: f64),
+    with_max_deceleration(max_deceleration: f64),
+    with_resolution(resolution: f64),
+});

@@ -149,3 +149,28 @@ impl PredictionConfig {
         self.pedestrian_across.validate("pedestrian_across")
     }
 }
+
+setters!(Spread {
+    with_stopped_std(stopped_std: f64),
+    with_moving_std(moving_std: f64),
+    with_std_per_speed(std_per_speed: f64),
+    with_growth(growth: f64),
+});
+
+setters!(PredictionConfig {
+    with_kernel(kernel: Kernel),
+    with_stopped_margin(stopped_margin: f64),
+    with_stopped_speed(stopped_speed: f64),
+    with_min_walking_speed(min_walking_speed: f64),
+    with_max_walking_speed(max_walking_speed: f64),
+    with_acceleration_noise(acceleration_noise: f64),
+    with_yaw_rate_noise(yaw_rate_noise: f64),
+    with_radial_divisor(radial_divisor: f64),
+    with_max_bearing_error(max_bearing_error: f64),
+    with_vehicle_along(vehicle_along: Spread),
+    with_vehicle_across(vehicle_across: Spread),
+    with_cyclist_along(cyclist_along: Spread),
+    with_cyclist_across(cyclist_across: Spread),
+    with_pedestrian_along(pedestrian_along: Spread),
+    with_pedestrian_across(pedestrian_across: Spread),
+});

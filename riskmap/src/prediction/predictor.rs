@@ -93,6 +93,15 @@ impl Predictor {
         self.hits(footprint, time, true)
     }
 
+    /// As [`hit_probabilities`](Self::hit_probabilities), for [`moving`](Object::moving) objects only.
+    pub fn moving_hit_probabilities(
+        &self,
+        footprint: &Footprint,
+        time: f64,
+    ) -> impl Iterator<Item = (u64, f64)> + use<'_> {
+        self.hits(footprint, time, false)
+    }
+
     /// Where the first object with this `id` is expected at `time`, margin included. `None` if
     /// there is none, or `time` is not finite.
     pub fn expected_footprint(&self, id: u64, time: f64) -> Option<Footprint> {

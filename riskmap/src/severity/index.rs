@@ -113,3 +113,15 @@ impl SeverityConfig {
             + self.mass_weight * mass / self.ego_mass
     }
 }
+
+setters!(SeverityConfig {
+    with_speed_weight(speed_weight: f64),
+    with_angle_weight(angle_weight: f64),
+    with_mass_weight(mass_weight: f64),
+    with_max_index(max_index: f64),
+    with_ego_mass(ego_mass: f64),
+    with_car_mass(car_mass: f64),
+    with_truck_mass(truck_mass: f64),
+    with_cyclist_mass(cyclist_mass: f64),
+    with_pedestrian_mass(pedestrian_mass: f64),
+});

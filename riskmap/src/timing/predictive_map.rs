@@ -83,3 +83,9 @@ pub fn predictive_risk_map(
     }
     Ok(())
 }
+
+setters!(PredictiveMapConfig {
+    with_acceleration_gain(acceleration_gain: f64),
+    with_min_time(min_time: f64),
+    with_horizon(horizon: f64),
+});

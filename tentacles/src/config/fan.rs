@@ -58,3 +58,14 @@ impl FanConfig {
         positive("fan.period", self.period)
     }
 }
+
+setters!(FanConfig {
+    with_count(count: usize),
+    with_min_length(min_length: f64),
+    with_horizon(horizon: f64),
+    with_ramp_duration(ramp_duration: f64),
+    with_navigable_duration(navigable_duration: f64),
+    with_lane_offsets(lane_offsets: usize),
+    with_lane_spacing(lane_spacing: f64),
+    with_period(period: f64),
+});

@@ -79,3 +79,16 @@ impl PlanningGridConfig {
         positive("grid.max_age", self.max_age)
     }
 }
+
+setters!(PlanningGridConfig {
+    with_blocked_mass(blocked_mass: f64),
+    with_margin(margin: f64),
+    with_clearance(clearance: f64),
+    with_road_edge_mass(road_edge_mass: f64),
+    with_unknown(unknown: Policy),
+    with_off_map(off_map: Policy),
+    with_seen_mass(seen_mass: f64),
+    with_blind_range(blind_range: f64),
+    with_max_unknown_gap(max_unknown_gap: f64),
+    with_max_age(max_age: f64),
+});

@@ -114,3 +114,12 @@ impl PlannerConfig {
         require(turn <= 1e3, "fan.min_length", self.fan.min_length, "at most 1000 turning radii")
     }
 }
+
+setters!(PlannerConfig {
+    with_vehicle(vehicle: VehicleConfig),
+    with_fan(fan: FanConfig),
+    with_grid(grid: PlanningGridConfig),
+    with_speed(speed: SpeedConfig),
+    with_traffic(traffic: TrafficConfig),
+    with_reward(reward: RewardConfig),
+});

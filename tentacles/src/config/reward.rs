@@ -66,6 +66,12 @@ pub struct RewardConfig {
     /// The cost of parting from the tentacle chosen last, as a share of the cost of being that far
     /// from the reference path. Default 0.3.
     pub consistency_weight: f64,
+    /// The cost of leaving the lane tentacle chosen last for any but the one on the reference path,
+    /// as a share of `speed_weight`. It keeps the steering from chattering. Default 0.03.
+    pub switch_share: f64,
+    /// The cost of a fan tentacle where there are lane tentacles, likewise. An arc looks fast for
+    /// a moment, and then leaves the road. Default 0.15.
+    pub arc_share: f64,
     /// The cost of standing still for the whole horizon. Raise it to overtake more readily.
     /// Default 600.
     pub speed_weight: f64,
@@ -104,6 +110,8 @@ impl Default for RewardConfig {
             max_occupied_cells: 0,
             count_shares: true,
             consistency_weight: 0.3,
+            switch_share: 0.03,
+            arc_share: 0.15,
             speed_weight: 600.0,
             clearance_weight: 150.0,
             collision_weight: 6000.0,
@@ -133,6 +141,8 @@ impl RewardConfig {
         bounded("reward.free_reward", self.free_reward)?;
         bounded("reward.occupied_reward", self.occupied_reward)?;
         fraction("reward.consistency_weight", self.consistency_weight)?;
+        non_negative("reward.switch_share", self.switch_share)?;
+        non_negative("reward.arc_share", self.arc_share)?;
         non_negative("reward.speed_weight", self.speed_weight)?;
         non_negative("reward.clearance_weight", self.clearance_weight)?;
         non_negative("reward.collision_weight", self.collision_weight)?;
@@ -149,3 +159,38 @@ impl RewardConfig {
         Ok(())
     }
 }
+
+setters!(MassWeights {
+    with_free(free: f64),
+    with_occupied(occupied: f64),
+    with_unknown(unknown: f64),
+    with_conflict(conflict: f64),
+});
+
+setters!(RewardConfig {
+    with_rule(rule: Rule),
+    with_states(states: usize),
+    with_state_diameter(state_diameter: f64),
+    with_reference_discount(reference_discount: f64),
+    with_occupancy_discount(occupancy_discount: f64),
+    with_reference_reward(reference_reward: f64),
+    with_crash_deceleration(crash_deceleration: f64),
+    with_reference_shares(reference_shares: [f64; 3]),
+    with_reference_weights(reference_weights: [f64; 3]),
+    with_yaw_weight(yaw_weight: f64),
+    with_overtaking_bonus(overtaking_bonus: f64),
+    with_free_reward(free_reward: f64),
+    with_occupied_reward(occupied_reward: f64),
+    with_max_occupied_cells(max_occupied_cells: u32),
+    with_count_shares(count_shares: bool),
+    with_consistency_weight(consistency_weight: f64),
+    with_switch_share(switch_share: f64),
+    with_arc_share(arc_share: f64),
+    with_speed_weight(speed_weight: f64),
+    with_clearance_weight(clearance_weight: f64),
+    with_collision_weight(collision_weight: f64),
+    with_timed_cost_weight(timed_cost_weight: f64),
+    with_cell_count(cell_count: MassWeights),
+    with_conjunctive(conjunctive: MassWeights),
+    with_dempster(dempster: MassWeights),
+});

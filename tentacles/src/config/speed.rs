@@ -67,3 +67,16 @@ impl SpeedConfig {
         non_negative("speed.stop_gap", self.stop_gap)
     }
 }
+
+setters!(SpeedConfig {
+    with_cruise_speed(cruise_speed: f64),
+    with_adaptive(adaptive: bool),
+    with_max_acceleration(max_acceleration: f64),
+    with_comfortable_deceleration(comfortable_deceleration: f64),
+    with_max_deceleration(max_deceleration: f64),
+    with_brake_delay(brake_delay: f64),
+    with_stop_gap(stop_gap: f64),
+    with_standoff(standoff: f64),
+    with_squeeze_speed(squeeze_speed: f64),
+    with_max_jerk(max_jerk: impl Into<Option<f64>>),
+});

@@ -57,3 +57,15 @@ impl TrafficConfig {
         fraction("traffic.circle_mass", self.circle_mass)
     }
 }
+
+setters!(TrafficConfig {
+    with_predict(predict: bool),
+    with_min_speed(min_speed: f64),
+    with_headway(headway: f64),
+    with_deceleration(deceleration: f64),
+    with_follower_delay(follower_delay: f64),
+    with_own_delay(own_delay: f64),
+    with_obstacle_mass(obstacle_mass: f64),
+    with_circle_diameter(circle_diameter: f64),
+    with_circle_mass(circle_mass: f64),
+});

@@ -82,3 +82,13 @@ impl VehicleConfig {
         positive("vehicle.max_lateral_acceleration", self.max_lateral_acceleration)
     }
 }
+
+setters!(VehicleConfig {
+    with_length(length: f64),
+    with_width(width: f64),
+    with_wheelbase(wheelbase: f64),
+    with_rear_axle_offset(rear_axle_offset: f64),
+    with_max_steering_angle(max_steering_angle: f64),
+    with_max_steering_rate(max_steering_rate: f64),
+    with_max_lateral_acceleration(max_lateral_acceleration: f64),
+});

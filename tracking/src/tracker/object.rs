@@ -1,6 +1,6 @@
 //! Everything the tracker knows of one object, and its life cycle.
 
-use nalgebra::{ComplexField, Matrix4, Point2, Vector2, Vector4};
+use nalgebra::{ComplexField, Matrix4, Point2, RealField, Vector2, Vector4};
 
 use super::{
     Class, Detection, Sight, Track, TrackStatus, TrackerConfig,
@@ -23,6 +23,8 @@ const CONFIRMED_BONUS: f64 = 4.0;
 /// The time constant of `z`, s. It is short because roads slope.
 const Z_MEMORY: f64 = 0.1;
 
+/// The time constant of the yaw rate, s: long enough to average noise, and short against a turn.
+const TURN_MEMORY: f64 = 0.5;
 /// How many times longer a moving object may suddenly appear.
 const MAX_GROWTH: f64 = 3.5;
 /// The share of an unproven velocity that is lost in a frame without a clean step.
@@ -66,6 +68,7 @@ pub(super) struct Object {
     /// The odds that it exists.
     odds: f64,
     has_moved: bool,
+    yaw_rate: f64,
     /// Whether its detections' classes are guesses.
     is_guessed: bool,
     pub(super) confirmed: bool,
@@ -101,6 +104,7 @@ impl Object {
             is_out_of_view: true,
             odds: 1.0,
             has_moved: false,
+            yaw_rate: 0.0,
             is_guessed: detection.class_is_guess,
             confirmed: false,
             detection: Some(sighting.index),
@@ -271,6 +275,7 @@ impl Object {
         }
         self.nudge(comparison.jump(), Vector2::zeros());
         let sensor = Position { noise: comparison.noise() };
+        let before = self.velocity();
         let Ok(innovation) = self.filter.update(&sensor, &center.coords) else { return };
 
         let dt = core::mem::take(&mut self.unseen_for);
@@ -279,6 +284,9 @@ impl Object {
         self.is_guessed = detection.class_is_guess;
         let gain_over = |memory: f64| (dt / (dt + memory)).max(1.0 / f64::from(self.hits));
         let (gain, z_gain) = (gain_over(config.smoothing_duration), gain_over(Z_MEMORY));
+        let turn = RealField::atan2(before.perp(&self.velocity()), before.dot(&self.velocity()));
+        let turned = (self.yaw_rate * TURN_MEMORY + turn) / (TURN_MEMORY + dt);
+        self.yaw_rate = if self.motion.moving { turned } else { 0.0 };
         self.shape.update(&comparison, gain);
         self.votes.add_detected(detection.class, gain);
         self.height += gain * (detection.height - self.height);
@@ -328,6 +336,7 @@ impl Object {
             id: self.id,
             position: footprint.center,
             velocity,
+            yaw_rate: if moving { self.yaw_rate } else { 0.0 },
             covariance: self.filter.estimate().covariance,
             yaw: footprint.yaw(),
             length: footprint.size.x,

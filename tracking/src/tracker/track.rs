@@ -27,6 +27,8 @@ pub struct Track {
     pub position: Point2<f64>,
     /// The velocity over ground, m/s. Unless the track is `moving` this is mostly noise.
     pub velocity: Vector2<f64>,
+    /// How fast its velocity has lately turned anticlockwise, rad/s. 0 unless it is `moving`.
+    pub yaw_rate: f64,
     /// The covariance of `[x, y, vx, vy]`. It leaves out parts of the object never seen.
     pub covariance: Matrix4<f64>,
     /// The direction of the length, rad, in [−π, π]. A whole box faces the way most of its
