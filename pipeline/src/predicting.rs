@@ -26,6 +26,8 @@ pub(crate) struct Predicting {
     size: Vector2<f64>,
     margin: f64,
     yaw_rate_noise: f64,
+    /// How far a track's velocity trails the true one, s.
+    velocity_lag: f64,
     stop_gap: f64,
     comfortable_deceleration: f64,
     objects: Vec<Object>,
@@ -45,6 +47,8 @@ impl Predicting {
             size: Vector2::new(vehicle.length, vehicle.width),
             margin: config.guard_margin,
             yaw_rate_noise: config.risk.prediction.yaw_rate_noise,
+            // The time constant of a constant-velocity filter.
+            velocity_lag: (config.tracker.position_std / config.tracker.acceleration_std).sqrt(),
             stop_gap: speed.stop_gap,
             comfortable_deceleration: speed.comfortable_deceleration,
             objects: Vec::new(),
@@ -64,17 +68,11 @@ impl Predicting {
         objects.clear();
         objects.extend(known.tracks().iter().map(convert::risk_object));
         for object in objects.iter_mut().filter(|object| object.moving) {
-            let square = object.yaw_rate * object.yaw_rate;
-            object.yaw_rate *=
-                square / (square + self.yaw_rate_noise.powi(2)).max(f64::MIN_POSITIVE);
-            // Its turn fades as the vehicle's own does.
-            object.yaw_rate *= TURN_DURATION / horizon * (1.0 - (-horizon / TURN_DURATION).exp());
+            let time =
+                meeting_time(place, object).clamp(DRIFT_DURATION, horizon.max(DRIFT_DURATION));
+            self.carry_turn_on(object, time);
             if let Some(route) = context.reference {
-                follow(
-                    route,
-                    object,
-                    meeting_time(place, object).clamp(DRIFT_DURATION, horizon.max(DRIFT_DURATION)),
-                );
+                follow(route, object, time);
             }
             object.acceleration = -self.braking_behind(place, object).unwrap_or(0.0);
         }
@@ -134,6 +132,20 @@ impl Predicting {
             self.predictor().moving_hit_probabilities(&self.footprint(world_from_vehicle), dt);
         let hits = hits.filter(|(id, _)| !self.followers.contains(id));
         1.0 - hits.map(|(_, probability)| 1.0 - probability).product::<f64>()
+    }
+
+    /// Turns a track's measured yaw rate into the one that it is expected to average over `time`.
+    fn carry_turn_on(&self, object: &mut Object, time: f64) {
+        let square = object.yaw_rate * object.yaw_rate;
+        object.yaw_rate *= square / (square + self.yaw_rate_noise.powi(2)).max(f64::MIN_POSITIVE);
+        object.velocity =
+            Isometry2::rotation(object.yaw_rate * self.velocity_lag) * object.velocity;
+        // A turn is less certain than a straight line, for others as for the vehicle.
+        let sideways = self.assessor.config().driver.std_per_turning * object.yaw_rate * time;
+        let error = sideways * Vector2::new(-object.velocity.y, object.velocity.x);
+        let mut covariance = object.covariance.fixed_view_mut::<2, 2>(2, 2);
+        covariance += error * error.transpose();
+        object.yaw_rate *= TURN_DURATION / time * (1.0 - (-time / TURN_DURATION).exp());
     }
 
     /// How hard something in line behind the vehicle brakes to keep its distance. One that cannot

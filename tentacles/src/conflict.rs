@@ -9,8 +9,8 @@ use crate::{PlannerConfig, safety_distance};
 pub(crate) const FADE: f64 = 0.897;
 /// Being hit from behind, against running into something. The follower can brake too.
 const REAR_SHARE: f64 = 0.1;
-/// Passing something far too fast for the gap, against a collision: as much as the lightest graze.
-const RUSH_SHARE: f64 = 0.1;
+/// Passing something far too fast for the gap, against a collision: about as much as a light graze.
+const RUSH_SHARE: f64 = 0.15;
 /// Cutting in right ahead of someone, against a collision.
 const CUT_IN_SHARE: f64 = 0.12;
 
@@ -59,7 +59,7 @@ impl Passage<'_> {
             let fade = FADE.powi(met.step as i32);
             if gap >= margin {
                 close = close.max(fade.sqrt() * (1.0 - gap / clearance).max(0.0).powi(2));
-                let rush = 1.0 - config.passing_speed(expected) / speed;
+                let rush = (speed - config.passing_speed(expected)) / self.top_speed;
                 if !met.following && fade * RUSH_SHARE * rush > ahead {
                     (ahead, worst) = (fade * RUSH_SHARE * rush, Some(met.obstacle));
                 }

@@ -71,7 +71,7 @@ pub(crate) fn ease(config: &PlannerConfig, speed: f64, last: &Plan, dt: f64, pla
 
 /// The tentacle that is blocked last, with ties settled by the reward. Over their first pieces
 /// tentacles differ by less than the sweep's own caution, so if all are blocked there, the vehicle
-/// keeps to its last choice. One that has stopped goes by the reward alone: turning its wheels that
+/// keeps to its last choice and its path. One that has stopped goes by the reward alone: turning its wheels that
 /// way may free it.
 fn clearest(tentacles: &[Tentacle], moving: bool) -> usize {
     const ALIKE_PIECES: f64 = 3.0;
@@ -80,7 +80,7 @@ fn clearest(tentacles: &[Tentacle], moving: bool) -> usize {
         let blocked_at = blocked_at.unwrap_or(f64::INFINITY);
         match moving {
             true if blocked_at > ALIKE_PIECES * step => (blocked_at, 0.0, reward.total()),
-            true => (0.0, reward.consistency, reward.total()),
+            true => (0.0, reward.consistency + reward.reference, reward.total()),
             false => (0.0, 0.0, reward.total()),
         }
     };

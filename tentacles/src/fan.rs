@@ -60,7 +60,9 @@ impl<'a> Fan<'a> {
         if let Some(path) = path {
             let here = path.locate(&self.start.frame, self.config.vehicle.length);
             let window = self.config.vehicle.wheelbase.max(2.0 * self.step);
-            out.extend(shifts.map(|shift| path.station(here + shift, window)));
+            out.extend(
+                shifts.map(|shift| path.station(here + shift, window, self.config.vehicle.front())),
+            );
         } else {
             let frame = self.start.frame;
             out.extend(shifts.map(|x| Station { frame: frame.shifted(x, 0.0), curvature: 0.0 }));

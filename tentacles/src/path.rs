@@ -89,12 +89,21 @@ impl ReferencePath {
     }
 
     /// The path at `distance`, with its corners rounded over `window` metres each way.
-    pub(crate) fn station(&self, distance: f64, window: f64) -> Station {
+    ///
+    /// In a bend, a nose that is `overhang` metres ahead of the axle swings out by κ·overhang²/2. The
+    /// station lies a quarter of that inside. Lane tentacles turn in early, and add as much again, so
+    /// that the whole body is centred on the path.
+    pub(crate) fn station(&self, distance: f64, window: f64, overhang: f64) -> Station {
+        let inside = |at: f64| {
+            let [before, here, after] = [-overhang, 0.0, overhang].map(|by| self.point_at(at + by));
+            here + 0.125 * ((before - here) + (after - here))
+        };
         let [before, position, after] =
-            [-window, 0.0, window].map(|shift| self.point_at(distance + shift));
+            [-window, 0.0, window].map(|shift| inside(distance + shift));
         let (back, ahead) = (position - before, after - position);
         let direction = (after - before).try_normalize(1e-9).unwrap_or(Vector2::x());
-        let curvature = back.perp(&ahead).atan2(back.dot(&ahead)) / window;
+        let curvature = back.perp(&ahead).atan2(back.dot(&ahead))
+            / (0.5 * (back.norm() + ahead.norm())).max(0.5 * window);
         Station { frame: Frame { position, direction }, curvature }
     }
 

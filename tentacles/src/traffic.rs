@@ -17,7 +17,7 @@ const MAX_SHARED_CURVATURE: f64 = 0.02;
 /// Seconds for which an obstacle that follows the path keeps drifting across it.
 const DRIFT_DURATION: f64 = 1.2;
 /// Seconds to leave when passing in front of something that crosses, and behind it.
-pub(crate) const CROSSING_GAPS: [f64; 2] = [1.3, 0.2];
+pub(crate) const CROSSING_GAPS: [f64; 2] = [1.3, 0.6];
 
 /// A box and its velocity.
 #[derive(Clone, Copy, Debug)]
