@@ -72,7 +72,7 @@ impl Sightings {
                 time,
                 position,
                 velocity,
-                walked: (time, velocity),
+                walked: (time, Vector2::zeros()),
                 size,
                 height,
                 is_in_blind_zone: false,
