@@ -111,6 +111,12 @@ impl Floor {
         Some(())
     }
 
+    pub(crate) fn clear(&mut self) {
+        self.cells.as_mut_slice().fill(Occupancy::Unknown);
+        self.clearance.as_mut_slice().fill(u8::MAX);
+        (self.built_up, self.changed) = (Area::EMPTY, Area::EMPTY);
+    }
+
     pub(crate) fn recenter(&mut self, center: Point2<f64>) -> Result<(), Error> {
         self.cells.recenter(center, Occupancy::Unknown)?;
         self.clearance.reset(*self.cells.geometry(), u8::MAX);

@@ -130,6 +130,12 @@ impl Router {
         Ok(())
     }
 
+    /// Makes every cell unknown again, and drops the route.
+    pub fn clear(&mut self) {
+        self.floor.clear();
+        self.replan();
+    }
+
     /// The goal.
     pub fn goal(&self) -> Option<&Goal> {
         self.goal.as_ref()

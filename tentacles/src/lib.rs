@@ -32,6 +32,7 @@
 //! | follow a lane and stay on the road | [`ReferencePath`], [`Road`] |
 //! | follow, overtake and give way | [`Obstacle`], [`TrafficConfig`] |
 //! | slow for people near the path | [`CautionConfig::speed_limit`] |
+//! | follow a route with a robot that turns on the spot or reverses | [`RobotPlanner`], [`RobotSituation`] |
 //! | add predicted risk, or any cost of place and time | [`TimedCost`] |
 //! | plan on a grid of your own | [`EvidenceGrid`] |
 //! | say what unseen and off-map space mean | [`PlanningGridConfig`], [`Policy`] |
@@ -70,6 +71,7 @@ mod plan;
 mod planner;
 mod reward;
 mod road;
+mod robot;
 mod rollout;
 mod rule;
 mod sight;
@@ -95,6 +97,7 @@ pub use path::ReferencePath;
 pub use plan::{BrakeReason, Plan, Reward, SpeedLimit, Tentacle, TentacleKind, TentaclePoint};
 pub use planner::Planner;
 pub use road::Road;
+pub use robot::{RobotConfig, RobotMotion, RobotPlanner, RobotSituation};
 pub use rule::Rule;
 pub use situation::{Obstacle, Prediction, Situation, TimedCost, VehicleState};
 pub use source::EvidenceGrid;

@@ -5,6 +5,7 @@ mod driving;
 mod fan;
 mod inputs;
 mod planning_grid;
+mod robot;
 mod rules;
 mod speed;
 mod sweep;
