@@ -4,6 +4,9 @@
 mod common;
 #[path = "../common/frames.rs"]
 mod frames;
+mod goal;
+#[path = "../common/goals.rs"]
+mod goals;
 mod protocol;
 mod session;
 
@@ -31,6 +34,9 @@ struct Arguments {
     /// Also write report.html and frames.jsonl there
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// A map_server map to plan on from the start. The poses must be in its frame
+    #[arg(long, value_name = "FILE.yaml")]
+    map: Option<PathBuf>,
     #[command(flatten)]
     settings: common::Settings,
 }
@@ -57,6 +63,7 @@ fn run(arguments: &Arguments) -> Result<()> {
     let config = setup.description().config().context("line 1")?;
     let config = arguments.settings.load(config)?.context("the settings were only printed")?;
     let mut session = Session::new(config, setup, arguments.out.as_deref()).context("line 1")?;
+    arguments.map.iter().try_for_each(|path| goals::load_map(&mut session.pipeline, path))?;
     while read_line(&mut input, &mut line)? {
         let reply = session.answer(&line)?;
         writeln!(output, "{reply}").and_then(|()| output.flush()).context("cannot reply")?;

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, ensure};
-use clearway::pipeline::{Context, Step};
+use clearway::pipeline::{Context, Goal, Step};
 use clearway::report::Report;
 use clearway::sensors::Scan;
 use clearway::tentacles::{ReferencePath, Road};
@@ -12,11 +12,15 @@ use clearway::{Pipeline, PipelineConfig};
 use serde_json::Value;
 
 use crate::common::OutputFile;
-use crate::frames;
 use crate::protocol::{self, Message, Setup};
+use crate::{frames, goal};
+
+const BOTH: &str = "a line may hold a goal or a route, but not both";
 
 pub(crate) struct Session {
-    pipeline: Pipeline,
+    pub(crate) pipeline: Pipeline,
+    /// As last given.
+    goals: Option<Vec<Goal>>,
     scan: Scan,
     route: Option<ReferencePath>,
     road: Option<Road>,
@@ -32,13 +36,17 @@ struct Files {
 
 impl Session {
     pub(crate) fn new(config: PipelineConfig, setup: Setup, out: Option<&Path>) -> Result<Self> {
-        ensure!(setup.goal.is_none(), "goals are not supported: give a route");
+        let goals = setup.goal.as_ref().map(goal::read).transpose()?;
+        ensure!(goals.is_none() || setup.route.is_none(), BOTH);
+        let mut pipeline = Pipeline::new(config)?;
+        goals.iter().try_for_each(|goals| pipeline.set_goals(goals))?;
         let files = out.map(|folder| -> Result<_> {
             let frames = OutputFile::create(folder.join("frames.jsonl"))?;
             Ok(Files { page: folder.join("report.html"), report: Report::new("bridge"), frames })
         });
         Ok(Self {
-            pipeline: Pipeline::new(config)?,
+            pipeline,
+            goals,
             scan: Scan::new(),
             route: setup.route.as_ref().map(protocol::route).transpose()?,
             road: setup.road()?,
@@ -47,10 +55,14 @@ impl Session {
         })
     }
 
-    /// The reply to `line`. A bad one is answered with a stop, and changes nothing.
+    /// The reply to `line`. A bad one is answered with a stop, and changes nothing; but if it
+    /// held a goal, the old one is given up.
     pub(crate) fn answer(&mut self, line: &[u8]) -> Result<Value> {
         self.lines += 1;
         let stepped = self.step(line).with_context(|| format!("line {}", self.lines));
+        if stepped.is_err() && goal::is_mentioned(line) {
+            self.pipeline.set_goals(self.goals.insert(Vec::new()))?;
+        }
         let reply = match &stepped {
             Ok(step) => frames::line(&self.pipeline, step, self.scan.points().len()),
             Err(error) => frames::refusal(&self.pipeline, &format!("{error:#}")),
@@ -71,14 +83,27 @@ impl Session {
     fn step(&mut self, line: &[u8]) -> Result<Step> {
         let message = Message::parse(line)?;
         message.read_scan(&self.pipeline.config().scanners, &mut self.scan)?;
-        ensure!(message.goal.is_none(), "goals are not supported: give a route");
+        let goals = message.goal.as_ref().map(goal::read).transpose()?;
         let route = message.route.as_ref().map(protocol::route).transpose()?;
+        ensure!(goals.is_none() || route.is_none(), BOTH);
+        // A simulator may repeat its goals on every line.
+        if let Some(goals) = goals.filter(|goals| Some(goals) != self.goals.as_ref()) {
+            self.pipeline.set_goals(self.goals.insert(goals))?;
+        }
+        let given_up = route.as_ref().and_then(|_| self.goals.take());
+        if given_up.is_some() {
+            self.pipeline.resume_cruising();
+        }
         let mut context = Context::default();
         (context.speed, context.yaw_rate) = (message.speed, message.yaw_rate);
         context.curvature = message.curvature;
         (context.reference, context.road) =
             (route.as_ref().or(self.route.as_ref()), self.road.as_ref());
-        let step = self.pipeline.step_with(&self.scan, context)?;
+        let step = self.pipeline.step_with(&self.scan, context);
+        if step.is_err() && given_up.is_some() {
+            self.pipeline.set_goals(self.goals.insert(Vec::new()))?;
+        }
+        let step = step?;
         self.route = route.or(self.route.take());
         Ok(step)
     }

@@ -3,7 +3,7 @@
 #![allow(dead_code, reason = "each example uses only part of this")]
 
 use clearway::Pipeline;
-use clearway::pipeline::{Cause, Command, Step};
+use clearway::pipeline::{Cause, Command, GoalStatus, Step};
 use clearway::tracking::Track;
 use serde_json::{Map, Value, json};
 
@@ -12,7 +12,7 @@ pub(crate) fn line(pipeline: &Pipeline, step: &Step, points: usize) -> Value {
     let milliseconds: Map<_, _> = (step.timings.stages())
         .map(|(stage, duration)| (stage.to_owned(), json!(duration.as_nanos() as f64 / 1e6)))
         .collect();
-    json!({
+    let mut line = json!({
         "t": step.time,
         "points": points,
         "pose": {
@@ -26,6 +26,20 @@ pub(crate) fn line(pipeline: &Pipeline, step: &Step, points: usize) -> Value {
         "risk": { "max": pipeline.assessor().risk().max, "probability": step.risk, "plan": step.plan_risk },
         "plan": plan(&step.command, step.cause.as_ref()),
         "ms": milliseconds,
+    });
+    if let Some(status) = step.goal {
+        line["goal"] = goal(pipeline, status);
+    }
+    line
+}
+
+fn goal(pipeline: &Pipeline, status: GoalStatus) -> Value {
+    let steps = pipeline.route().iter().skip(1).map(|waypoint| waypoint.arc.length.abs());
+    json!({
+        "status": status.name(),
+        "reason": if let GoalStatus::Unreachable(reason) = status { Some(reason.to_string()) } else { None },
+        "remaining": pipeline.goals().count(),
+        "distance": steps.reduce(|sum, step| sum + step),
     })
 }
 

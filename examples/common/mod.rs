@@ -4,6 +4,7 @@
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
+use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -81,6 +82,15 @@ pub(crate) fn progress(length: Option<u64>, unit: &str) -> ProgressBar {
     };
     let style = ProgressStyle::with_template(&format!("{shape} {unit} {{msg}}"));
     bar.with_style(style.expect("a valid template")).with_finish(ProgressFinish::AndClear)
+}
+
+/// Shows `report` live at a port of 127.0.0.1, or at HOST:PORT.
+pub(crate) fn serve(report: &mut clearway::report::Report, address: &str) -> Result<SocketAddr> {
+    let served = match address.parse::<u16>() {
+        Ok(port) => report.serve(("127.0.0.1", port)),
+        Err(_) => report.serve(address),
+    };
+    served.with_context(|| format!("cannot serve at {address}"))
 }
 
 /// Makes the folder given by `--out`.

@@ -2,6 +2,9 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod flat;
+#[path = "../common/goals.rs"]
+mod goals;
 mod picture;
 mod summary;
 mod trajectory;
@@ -11,8 +14,9 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use clap::Parser;
+use clearway::pipeline::Goal;
 use clearway::sim::{Drive, DriveConfig, Scene};
 use clearway::tentacles::Rule;
 
@@ -25,7 +29,7 @@ use trajectory::Trajectory;
 #[derive(Parser)]
 #[command(name = "drive")]
 struct Arguments {
-    /// overtake, town, blocked, indoor or random; a scene in TOML; or a CommonRoad XML file
+    /// overtake, town, blocked, indoor, flat or random; a scene in TOML; or a CommonRoad XML file
     #[arg(default_value = "overtake")]
     scene: PathBuf,
     /// The occupancy rule: binary, cell-count, conjunctive or dempster
@@ -40,6 +44,13 @@ struct Arguments {
     /// The occupied mass of cells off the road; above 0.5 they block
     #[arg(long, value_name = "MASS")]
     edge_mass: Option<f64>,
+    /// In the flat: go there, in metres and radians. Repeat it for a list
+    #[arg(long, value_name = "X,Y[,YAW]", value_parser = goals::parse, allow_hyphen_values = true)]
+    goal: Vec<Goal>,
+    /// In the flat: run live in a browser, at a PORT of 127.0.0.1 (8080) or at HOST:PORT, and go to
+    /// wherever is clicked
+    #[arg(long, value_name = "ADDRESS", num_args = 0..=1, default_missing_value = "8080")]
+    serve: Option<String>,
     /// The folder to write to
     #[arg(long, value_name = "DIR", default_value = "out/drive")]
     out: PathBuf,
@@ -52,6 +63,14 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: Arguments) -> Result<()> {
+    if arguments.scene == Path::new("flat") && !arguments.scene.is_file() {
+        let is_for_roads =
+            arguments.paper || arguments.rule.is_some() || arguments.edge_mass.is_some();
+        ensure!(!is_for_roads, "--paper, --rule and --edge-mass do not apply to the flat");
+        return flat::run(&arguments);
+    }
+    let is_for_the_flat = arguments.serve.is_some() || !arguments.goal.is_empty();
+    ensure!(!is_for_the_flat, "--serve and --goal need the scene flat");
     let scene = open(&arguments.scene, arguments.seed)?;
     let base = with_flags(scene.config().clone(), &arguments);
     let Some(config) = arguments.settings.load(base)? else { return Ok(()) };
@@ -88,7 +107,7 @@ fn open(path: &Path, seed: u64) -> Result<Scene> {
         return Ok(scene);
     }
     if path.extension().is_none() && !path.exists() {
-        let known: Vec<_> = Scene::built_in_names().chain(["random"]).collect();
+        let known: Vec<_> = Scene::built_in_names().chain(["flat", "random"]).collect();
         bail!("{} is neither a file nor a built-in scene ({})", path.display(), known.join(", "));
     }
     let text = common::read_text(path).or_else(|error| xml_in_a_code_page(path).ok_or(error))?;

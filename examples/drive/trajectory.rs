@@ -20,30 +20,36 @@ impl Trajectory {
 
     pub(crate) fn write(&mut self, drive: &Drive<'_>) -> Result<()> {
         let (ego, size) = (drive.vehicle(), &drive.pipeline().config().planner.vehicle);
-        let mut row =
-            |id: &str, class: Class, pose: &Isometry2<f64>, [speed, length, width]: [f64; 3]| {
-                let numbers = [
-                    pose.translation.x,
-                    pose.translation.y,
-                    pose.rotation.angle(),
-                    speed,
-                    length,
-                    width,
-                ];
-                let numbers = numbers.map(|number| (number * 1e5).round() / 1e5 + 0.0);
-                self.0.serialize((format!("{:.1}", ego.time), as_text(id), class, numbers))
-            };
-        row("ego", Class::Car, &ego.world_from_vehicle, [ego.speed, size.length, size.width])?;
+        self.write_ego(ego.time, &ego.world_from_vehicle, [ego.speed, size.length, size.width])?;
         for actor in drive.actors() {
             let body = &actor.body;
-            row(
-                actor.id,
-                actor.class,
-                &body.world_from_body,
-                [body.velocity.norm(), body.length, body.width],
-            )?;
+            let numbers = [body.velocity.norm(), body.length, body.width];
+            self.row(ego.time, (actor.id, actor.class), &body.world_from_body, numbers)?;
         }
         Ok(())
+    }
+
+    /// `numbers` are the speed, the length and the width.
+    pub(crate) fn write_ego(
+        &mut self,
+        time: f64,
+        pose: &Isometry2<f64>,
+        numbers: [f64; 3],
+    ) -> Result<()> {
+        self.row(time, ("ego", Class::Car), pose, numbers)
+    }
+
+    fn row(
+        &mut self,
+        time: f64,
+        (id, class): (&str, Class),
+        pose: &Isometry2<f64>,
+        [speed, length, width]: [f64; 3],
+    ) -> Result<()> {
+        let numbers =
+            [pose.translation.x, pose.translation.y, pose.rotation.angle(), speed, length, width];
+        let numbers = numbers.map(|number| (number * 1e5).round() / 1e5 + 0.0);
+        Ok(self.0.serialize((format!("{time:.1}"), as_text(id), class, numbers))?)
     }
 
     pub(crate) fn finish(self) -> Result<()> {

@@ -5,6 +5,9 @@ mod common;
 mod detections;
 #[path = "../common/frames.rs"]
 mod frames;
+mod goal;
+#[path = "../common/goals.rs"]
+mod goals;
 mod map;
 mod outputs;
 mod ros;
@@ -17,7 +20,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use clap::Parser;
 use clearway::PipelineConfig;
-use clearway::pipeline::Description;
+use clearway::pipeline::{Description, Drive};
 use clearway::sensors::{self, Scan, Source, SourceConfig};
 use clearway::sim::Street;
 
@@ -57,6 +60,8 @@ struct Arguments {
     #[command(flatten)]
     settings: common::Settings,
     #[command(flatten)]
+    goals: goal::Flags,
+    #[command(flatten)]
     ros: ros::Flags,
 }
 
@@ -66,7 +71,7 @@ enum Preset {
     Auto,
     /// 4.5 x 1.6 m at up to 50 km/h, on 80 m of grid at 0.2 m
     Car,
-    /// 0.35 m square at up to 0.6 m/s, on 20 m of grid at 0.05 m
+    /// 0.35 m square at up to 0.6 m/s, on 20 m of grid at 0.05 m. With a goal it turns on the spot
     SmallRobot,
 }
 
@@ -88,7 +93,13 @@ impl Arguments {
     fn config(&self, first: &Scan) -> Result<Option<PipelineConfig>> {
         let mut base = match (&self.vehicle, self.preset.resolve(first)) {
             (Some(path), _) => described(path).with_context(|| path.display().to_string())?,
-            (None, Preset::SmallRobot) => PipelineConfig::small_robot(),
+            (None, Preset::SmallRobot) => {
+                let mut config = PipelineConfig::small_robot();
+                if self.goals.are_given() {
+                    config.drive_train.drive = Drive::Differential;
+                }
+                config
+            }
             _ => PipelineConfig::default(),
         };
         base.use_poses = !self.no_poses;

@@ -36,12 +36,13 @@ impl Outputs {
         let title = name.map_or_else(|| source.description(), |name| name.display().to_string());
         let mut report = Report::new(&title);
         if let Some(address) = &arguments.serve {
-            let served = match address.parse::<u16>() {
-                Ok(port) => report.serve(("127.0.0.1", port)),
-                Err(_) => report.serve(address),
-            };
-            let served = served.with_context(|| format!("cannot serve at {address}"))?;
-            println!("Live at http://{served}/");
+            let served = crate::common::serve(&mut report, address)?;
+            match arguments.goals.take_goals {
+                true => {
+                    println!("A click sends the vehicle there. Live at {}", report.accept_goals()?)
+                }
+                false => println!("Live at http://{served}/"),
+            }
         }
         Ok(Self {
             folder: arguments.out.clone(),
@@ -53,6 +54,11 @@ impl Outputs {
                 arguments.vehicle.is_none().then(|| arguments.preset.resolve(first)),
             ),
         })
+    }
+
+    /// What was last ordered from the live page.
+    pub(crate) fn take_goals(&mut self) -> Option<Vec<clearway::pipeline::Goal>> {
+        self.report.take_goals()
     }
 
     pub(crate) fn step(

@@ -4,12 +4,14 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use clearway::Pipeline;
-use clearway::pipeline::Step;
+use clearway::pipeline::{Goal, Step};
 #[cfg(feature = "mcap")]
 use clearway::ros2::{Encoder, EncoderConfig, Message, Recorder};
 #[cfg(feature = "ros2")]
-use clearway::ros2::{Publisher, PublisherConfig};
+use clearway::ros2::{Listener, ListenerConfig, Publisher, PublisherConfig};
 use clearway::sensors::Scan;
+
+use crate::goal;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "ROS 2")]
@@ -27,7 +29,7 @@ pub(crate) struct Flags {
     /// Add a Twist on this topic, such as /cmd_vel. A robot that listens to it WILL DRIVE
     #[arg(long, value_name = "TOPIC")]
     cmd_vel: Option<String>,
-    /// Make that a TwistStamped
+    /// Make that a TwistStamped, and expect one for --guard
     #[arg(long, requires = "cmd_vel")]
     stamped: bool,
     /// What the other topics start with
@@ -36,7 +38,7 @@ pub(crate) struct Flags {
 }
 
 impl Flags {
-    fn publishes(&self, source: Option<&Path>) -> bool {
+    pub(crate) fn publishes(&self, source: Option<&Path>) -> bool {
         self.publish || (ros_address(source).is_some() && !self.no_publish)
     }
 
@@ -95,6 +97,8 @@ pub(crate) struct Ros {
     encoder: Encoder,
     #[cfg(feature = "ros2")]
     publisher: Option<Publisher>,
+    #[cfg(feature = "ros2")]
+    listener: Option<Listener>,
     recorder: Option<Recorder>,
     /// Of the last messages.
     time: Option<f64>,
@@ -103,7 +107,15 @@ pub(crate) struct Ros {
 #[cfg(feature = "mcap")]
 impl Ros {
     /// `None` if the messages have nowhere to go.
-    pub(crate) fn new(flags: &Flags, source: Option<&Path>) -> Result<Option<Self>> {
+    pub(crate) fn new(
+        flags: &Flags,
+        goals: &goal::Flags,
+        source: Option<&Path>,
+    ) -> Result<Option<Self>> {
+        let name =
+            |topic: &Option<String>| Some(topic.as_ref()?.trim_start_matches('/').to_owned());
+        let is_a_loop = goals.guard.is_some() && name(&goals.guard) == name(&flags.cmd_vel);
+        ensure!(!is_a_loop, "--guard and --cmd-vel must be two topics");
         let mut config = EncoderConfig::default();
         config.namespace.clone_from(&flags.namespace);
         config.command_topic.clone_from(&flags.cmd_vel);
@@ -126,10 +138,24 @@ impl Ros {
             }
             false => None,
         };
+        #[cfg(feature = "ros2")]
+        let listener = match publisher.is_some() && (goals.take_goals || goals.guard.is_some()) {
+            true => {
+                let mut config = ListenerConfig::default();
+                config.domain = flags.domain(source)?;
+                config.goal_topic = goals.take_goals.then(|| "/goal_pose".to_owned());
+                config.command_topic.clone_from(&goals.guard);
+                config.stamped_commands = flags.stamped;
+                Some(Listener::new(config)?)
+            }
+            false => None,
+        };
         Ok((recorder.is_some() || flags.publishes(source)).then_some(Self {
             encoder,
             #[cfg(feature = "ros2")]
             publisher,
+            #[cfg(feature = "ros2")]
+            listener,
             recorder,
             time: None,
         }))
@@ -160,13 +186,39 @@ impl Ros {
     }
 }
 
+#[cfg(feature = "ros2")]
+impl Ros {
+    /// The frame of the poses is known only after the first step.
+    pub(crate) fn take_goal(&mut self) -> Result<Option<Goal>> {
+        let Some(listener) = self.listener.as_mut().filter(|_| self.time.is_some()) else {
+            return Ok(None);
+        };
+        Ok(listener.take_goal(self.encoder.world_frame())?)
+    }
+
+    pub(crate) fn command(&mut self, max_age: f64) -> Result<Option<(f64, f64)>> {
+        Ok(self.listener.as_mut().map_or(Ok(None), |listener| listener.command(max_age))?)
+    }
+}
+
+#[cfg(not(feature = "ros2"))]
+impl Ros {
+    pub(crate) fn take_goal(&mut self) -> Result<Option<Goal>> {
+        Ok(None)
+    }
+
+    pub(crate) fn command(&mut self, _: f64) -> Result<Option<(f64, f64)>> {
+        Ok(None)
+    }
+}
+
 /// Without the feature there is never one.
 #[cfg(not(feature = "mcap"))]
 pub(crate) enum Ros {}
 
 #[cfg(not(feature = "mcap"))]
 impl Ros {
-    pub(crate) fn new(_: &Flags, _: Option<&Path>) -> Result<Option<Self>> {
+    pub(crate) fn new(_: &Flags, _: &goal::Flags, _: Option<&Path>) -> Result<Option<Self>> {
         Ok(None)
     }
 

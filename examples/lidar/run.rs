@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
-use clearway::pipeline::{self, Pipeline};
+use clearway::pipeline::{self, GoalStatus, Pipeline};
 use clearway::sensors::Scan;
 
 use crate::detections::Camera;
@@ -20,6 +20,8 @@ static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     arguments.ros.check(arguments.source.as_deref())?;
+    let is_on_ros = arguments.ros.publishes(arguments.source.as_deref());
+    arguments.goals.check(arguments.serve.is_some(), is_on_ros)?;
     let mut source = arguments.open()?;
     let mut scan = Scan::new();
     ctrlc::set_handler(|| {
@@ -32,7 +34,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     if !arguments.settings.print_config {
         // Bad settings are refused before waiting for a sensor.
         arguments.config(&scan)?;
-        ros = Ros::new(&arguments.ros, arguments.source.as_deref())?;
+        ros = Ros::new(&arguments.ros, &arguments.goals, arguments.source.as_deref())?;
     }
 
     let waiting = Instant::now();
@@ -52,6 +54,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     }
     let Some(config) = arguments.config(&scan)? else { return Ok(()) };
     let mut pipeline = Pipeline::new(config)?;
+    let has_poses = pipeline.config().use_poses && scan.world_from_sensor.is_some();
+    arguments.goals.begin(&mut pipeline, has_poses)?;
     let mut camera = arguments.camera.open()?;
     let mut outputs = Outputs::new(arguments, &pipeline, &*source, &scan)?;
 
@@ -61,8 +65,10 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let paced = (arguments.serve.is_some() || arguments.ros.publish) && !source.is_live();
     let mut each_scan = || -> Result<()> {
         for count in 1.. {
-            let began = Instant::now();
+            let (began, before) = (Instant::now(), pipeline.last_step().copied());
             let mut context = pipeline::Context::default();
+            context.wanted =
+                arguments.goals.listen(&mut pipeline, &mut outputs, ros.as_mut(), warn)?;
             if let Some(camera) = &mut camera {
                 context.classifier = Some(camera.classifier(count - 1, source.file())?);
             }
@@ -71,6 +77,12 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
             ros.iter_mut().try_for_each(|ros| ros.step(&pipeline, &scan, &step))?;
             outputs.step(&pipeline, &scan, &step, camera.as_ref().map(Camera::matches))?;
             progress.set_message(step.command.to_string());
+            if let Some(status) =
+                step.goal.filter(|&status| Some(status) != before.and_then(|step| step.goal))
+                && matches!(status, GoalStatus::Arrived | GoalStatus::Unreachable(_))
+            {
+                progress.suspend(|| println!("Goal at {:.1} s: {status}", step.time));
+            }
             progress.inc(1);
             outputs.warnings(&mut *source).iter().for_each(|warning| warn(warning));
             let (mut read, mut silent) = (false, false);

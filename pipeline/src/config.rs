@@ -9,7 +9,7 @@ use clearway_tracking::TrackerConfig;
 use nalgebra::{Isometry3, Translation3, UnitQuaternion};
 use serde::{Deserialize, Serialize};
 
-use crate::{Drive, Scanner};
+use crate::{Drive, GoalConfig, Scanner};
 
 /// Settings of a [`Pipeline`](super::Pipeline). The defaults suit a car in town.
 ///
@@ -67,6 +67,8 @@ pub struct PipelineConfig {
     pub planner: PlannerConfig,
     /// Slowing for people, and the risk worth avoiding.
     pub caution: CautionConfig,
+    /// Going to a goal.
+    pub goal: GoalConfig,
 }
 
 impl Default for PipelineConfig {
@@ -93,6 +95,7 @@ impl Default for PipelineConfig {
             risk: RiskConfig::default(),
             planner: comfortable(PlannerConfig::default()),
             caution: CautionConfig::default(),
+            goal: GoalConfig::default(),
         }
     }
 }

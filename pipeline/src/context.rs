@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use clearway_guard::Motion;
 use clearway_perception::{Class, Segmentation};
 use clearway_tentacles::{Obstacle, ReferencePath, Road};
 use nalgebra::Point3;
@@ -29,6 +30,9 @@ pub struct Context<'a> {
     pub road: Option<&'a Road>,
     /// Obstacles from another sensor, such as a radar, for the planner to avoid as well.
     pub obstacles: &'a [Obstacle],
+    /// A command from a joystick or another planner. It takes the place of the pipeline's own, and
+    /// goes through the guard at no more than the cruise speed.
+    pub wanted: Option<Motion>,
     /// A better judge of classes than size, such as a camera.
     pub classifier: Option<&'a mut dyn Classifier>,
 }
@@ -38,6 +42,10 @@ impl Context<'_> {
         let [speed, curvature, yaw_rate, target] =
             [self.speed, self.curvature, self.yaw_rate, self.target_speed]
                 .map(Option::unwrap_or_default);
+        let wanted = self.wanted.unwrap_or(Motion::REST);
+        let sum = wanted.speed + wanted.yaw_rate + wanted.curvature;
+        require(sum.is_finite(), "the wanted command", sum, "finite")?;
+        require(wanted.rate > 0.0, "wanted.rate", wanted.rate, "above 0")?;
         require(speed.abs() <= 200.0, "speed", speed, "from -200 to 200")?;
         require(curvature.is_finite(), "curvature", curvature, "finite")?;
         require(yaw_rate.abs() <= 100.0, "yaw_rate", yaw_rate, "from -100 to 100")?;

@@ -53,6 +53,9 @@ pub enum Error {
     /// The risk map refused a setting or an input.
     #[error(transparent)]
     Riskmap(#[from] clearway_riskmap::Error),
+    /// The router refused a setting, a goal or a map.
+    #[error(transparent)]
+    Route(#[from] clearway_route::Error),
     /// The planner refused a setting or an input.
     #[error(transparent)]
     Tentacles(#[from] clearway_tentacles::Error),

@@ -10,6 +10,7 @@ pub mod convert;
 mod derive;
 mod description;
 mod error;
+mod goal;
 mod guarding;
 mod known;
 mod locating;
@@ -34,16 +35,19 @@ use clearway_tracking::Track;
 use nalgebra::{Point2, Point3};
 
 pub use cause::{Cause, CauseKind};
+pub use clearway_route::Goal;
 pub use clearway_sensors as sensors;
 pub use clearway_tentacles::CautionConfig;
 pub use config::{DriveTrain, Mounting, PipelineConfig};
 pub use context::{Classifier, Context};
 pub use description::{Description, Drive, Scanner, Vehicle};
 pub use error::Error;
+pub use goal::{GoalConfig, GoalStatus};
 pub use nalgebra;
 pub use show::Show;
 pub use step::{Brake, Command, PoseSource, Step, Timings};
 
+use goal::Navigating;
 use guarding::Guarding;
 use known::Known;
 use locating::Locating;
@@ -69,6 +73,7 @@ pub struct Pipeline {
     known: Known,
     predicting: Predicting,
     planning: Planning,
+    navigating: Navigating,
     guarding: Guarding,
     last: Option<Step>,
 }
@@ -82,6 +87,7 @@ impl Pipeline {
         let (planning, mapping) = (Planning::new(&config)?, Mapping::new(&config)?);
         Ok(Self {
             planning,
+            navigating: Navigating::new(&config)?,
             locating: Locating::new(&config)?,
             returns: Returns::new(&config)?,
             detector: Detector::new(config.detector.clone())?,
@@ -191,8 +197,9 @@ impl Pipeline {
     }
 
     /// Every tentacle of the last plan. Drive by [`Step::command`], which may overrule it.
+    /// `None` on the way to a goal: see [`local_path`](Self::local_path).
     pub fn plan(&self) -> Option<&Plan> {
-        self.planning.last_plan()
+        self.planning.last_plan().filter(|_| !self.navigating.is_active())
     }
 
     /// Chooses between the SIMD kernels, the default, and their scalar twins, in every stage.

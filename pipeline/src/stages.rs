@@ -7,10 +7,10 @@ use clearway_sensors::Scan;
 use crate::error::require;
 use crate::known::Sensed;
 use crate::locating::Place;
-use crate::{Context, Error, Pipeline, Step, Timings, threads};
+use crate::{Context, Error, Pipeline, Step, Timings, goal, threads};
 
 impl Pipeline {
-    /// scan → pose → ground → what is known → prediction → tentacles → guard → command
+    /// scan → pose → ground → what is known → prediction → route → tentacles → guard → command
     pub(crate) fn run_stages(
         &mut self,
         scan: &Scan,
@@ -25,7 +25,15 @@ impl Pipeline {
         let prediction = &self.predicting;
         let intent = timed(&mut timings.planning, || {
             let start = self.guarding.start_of_plan(&place);
-            self.planning.plan(&start, (known, mapping), prediction, &context)
+            let world = (known, mapping);
+            match (
+                self.navigating.plan((&start, &place), world, prediction, &context)?,
+                &context.wanted,
+            ) {
+                (_, Some(wanted)) => Ok(goal::handed_in(wanted, &start, &self.config)),
+                (Some(to_goal), _) => Ok(to_goal),
+                _ => self.planning.plan(&start, world, prediction, &context),
+            }
         })?;
         let (command, cause) = timed(&mut timings.guard, || {
             self.guarding.check(&intent, &place, (known, mapping), prediction, &context)
@@ -45,6 +53,7 @@ impl Pipeline {
             cautious_speed: intent.cautious_speed,
             command,
             cause,
+            goal: self.navigating.conclude(&place, &command),
             timings,
         })
     }
@@ -107,6 +116,7 @@ impl Pipeline {
     pub(crate) fn forget_the_world(&mut self) {
         self.mapping.clear();
         self.known.clear();
+        self.navigating.clear();
     }
 
     fn time_of(&self, scan: &Scan) -> Result<f64, Error> {

@@ -39,6 +39,8 @@ pub struct Step {
     pub command: Command,
     /// What the command brakes or slows for; `None` if it makes for the target speed.
     pub cause: Option<Cause>,
+    /// How the way to the goal stands, if [goals](super::Pipeline::set_goals) were given.
+    pub goal: Option<crate::GoalStatus>,
     /// How long each stage took.
     pub timings: Timings,
 }

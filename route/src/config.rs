@@ -26,7 +26,7 @@ pub struct RouterConfig {
     /// Metres of clearance beyond which more is no better. Default 0.35.
     pub comfortable_clearance: f64,
     /// Added to each metre with no clearance, and falling with the square to 0 at the comfortable
-    /// one. From 0 to 15. Default 6.
+    /// one. From 0 to 15. Default 10.
     pub proximity_cost: f64,
     /// Added to each metre over unknown cells. From 0 to 10. Default 0.25.
     pub unknown_cost: f64,
@@ -63,7 +63,7 @@ impl Default for RouterConfig {
             reverses: false,
             margin: 0.03,
             comfortable_clearance: 0.35,
-            proximity_cost: 6.0,
+            proximity_cost: 10.0,
             unknown_cost: 0.25,
             reverse_cost: 1.5,
             turn_cost: 0.2,

@@ -6,11 +6,14 @@
 use std::io::{self, Read, Write};
 use std::net::{IpAddr, SocketAddr, TcpListener, TcpStream, ToSocketAddrs};
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
+use clearway_route::Goal;
+
 use super::drawing::PackedFrame;
+use super::orders::{Order, Orders};
 use super::plots::Plots;
 use super::{Outline, page};
 
@@ -34,6 +37,7 @@ struct Shared {
     snapshot: Mutex<Arc<Snapshot>>,
     frames_since_request: AtomicU32,
     stopping: AtomicBool,
+    orders: OnceLock<Orders>,
 }
 
 impl Shared {
@@ -63,6 +67,7 @@ impl Server {
             snapshot: Mutex::new(Arc::new(Snapshot::Running { outline, plots, frames: vec![] })),
             frames_since_request: AtomicU32::new(0),
             stopping: AtomicBool::new(false),
+            orders: OnceLock::new(),
         });
         let (address, theirs) = (listener.local_addr()?, shared.clone());
         let listening = thread::Builder::new().spawn(move || listen(&listener, &theirs))?;
@@ -71,6 +76,16 @@ impl Server {
 
     pub(super) fn address(&self) -> SocketAddr {
         self.address
+    }
+
+    /// The secret.
+    pub(super) fn accept_goals(&self) -> io::Result<&str> {
+        let orders = Orders::new()?;
+        Ok(self.shared.orders.get_or_init(|| orders).secret())
+    }
+
+    pub(super) fn take_goals(&self) -> Option<Vec<Goal>> {
+        self.shared.orders.get()?.take()
     }
 
     pub(super) fn is_watched(&self) -> bool {
@@ -125,24 +140,44 @@ fn answer(mut stream: TcpStream, shared: &Shared) -> io::Result<()> {
     stream.set_nonblocking(false)?;
     stream.set_read_timeout(Some(PATIENCE))?;
     stream.set_write_timeout(Some(PATIENCE))?;
-    let (status, kind, body) = match read_request(&mut stream)? {
-        None => ("400 Bad Request", "text/plain", "only GET is served".to_owned()),
-        Some((_, host)) if stream.local_addr()?.ip().is_loopback() && !is_local(&host) => {
+    let orders = shared.orders.get();
+    let request = read_request(&mut stream)?.filter(|request| !request.is_post || orders.is_some());
+    let (status, kind, body) = match (request, orders) {
+        (None, _) => ("400 Bad Request", "text/plain", "only GET is served".to_owned()),
+        (Some(Request { host, .. }), _)
+            if stream.local_addr()?.ip().is_loopback() && !is_local(&host) =>
+        {
             ("403 Forbidden", "text/plain", "open this page as localhost or by address".to_owned())
         }
-        Some((target, _)) => respond(&target, shared),
+        (Some(Request { is_post: true, target, host, origin, secret }), Some(orders)) => {
+            let (origin, secret) = (origin.as_deref(), secret.as_deref());
+            let (status, text) =
+                orders.accept(&Order { target: &target, host: &host, origin, secret });
+            (status, "text/plain", text)
+        }
+        (Some(request), _) => respond(&request.target, shared),
     };
+    // Another site must not put a page that moves the vehicle under its own visitor's pointer.
+    let framing = if orders.is_some() { "X-Frame-Options: DENY\r\n" } else { "" };
     let head = format!(
         "HTTP/1.1 {status}\r\nContent-Type: {kind}; charset=utf-8\r\nContent-Length: {}\r\n\
-         Cache-Control: no-store\r\nConnection: close\r\n\r\n",
+         {framing}Cache-Control: no-store\r\nConnection: close\r\n\r\n",
         body.len()
     );
     stream.write_all(head.as_bytes())?;
     stream.write_all(body.as_bytes())
 }
 
-/// The target and host of a GET.
-fn read_request(stream: &mut TcpStream) -> io::Result<Option<(String, String)>> {
+struct Request {
+    is_post: bool,
+    target: String,
+    host: String,
+    origin: Option<String>,
+    secret: Option<String>,
+}
+
+/// `None` unless it is a GET or a POST.
+fn read_request(stream: &mut TcpStream) -> io::Result<Option<Request>> {
     let (mut bytes, mut filled) = (vec![0; MAX_REQUEST_BYTES], 0);
     loop {
         let count = stream.read(&mut bytes[filled..])?;
@@ -151,10 +186,18 @@ fn read_request(stream: &mut TcpStream) -> io::Result<Option<(String, String)>> 
         let mut request = httparse::Request::new(&mut headers);
         match request.parse(&bytes[..filled]) {
             Ok(httparse::Status::Partial) if count > 0 => {}
-            Ok(httparse::Status::Complete(_)) if request.method == Some("GET") => {
-                let host = request.headers.iter().find(|h| h.name.eq_ignore_ascii_case("host"));
-                let host = host.map_or("localhost".into(), |h| String::from_utf8_lossy(h.value));
-                return Ok(request.path.map(|target| (target.to_owned(), host.into_owned())));
+            Ok(httparse::Status::Complete(_)) if matches!(request.method, Some("GET" | "POST")) => {
+                let header = |name: &str| {
+                    let found = request.headers.iter().find(|h| h.name.eq_ignore_ascii_case(name));
+                    found.map(|header| String::from_utf8_lossy(header.value).into_owned())
+                };
+                return Ok(request.path.map(|target| Request {
+                    is_post: request.method == Some("POST"),
+                    target: target.to_owned(),
+                    host: header("host").unwrap_or_else(|| "localhost".to_owned()),
+                    origin: header("origin"),
+                    secret: header("x-clearway-secret"),
+                }));
             }
             _ => return Ok(None),
         }

@@ -20,7 +20,9 @@
 
 mod cloud;
 mod drawing;
+mod goal;
 mod live;
+mod orders;
 mod page;
 mod pipeline;
 mod plots;
@@ -31,6 +33,8 @@ use std::collections::BTreeSet;
 use std::io;
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::Path;
+
+use clearway_route::Goal;
 
 pub use drawing::{Drawing, Layer};
 pub use shape::{Shape, Style};
@@ -158,6 +162,25 @@ impl Report {
     /// If the address is in use or not one of this machine's.
     pub fn serve(&mut self, address: impl ToSocketAddrs) -> io::Result<SocketAddr> {
         Ok(self.server.insert(Server::start(address, &self.outline)?).address())
+    }
+
+    /// Lets the live page send goals, and returns its address with the secret that this takes.
+    ///
+    /// A goal is refused without the secret, and from any page but this one. The secret crosses
+    /// the network in the clear, so beyond `127.0.0.1` use a tunnel or a network that you trust.
+    ///
+    /// # Errors
+    /// Unless the report is being [served](Self::serve), or if the system has no randomness.
+    pub fn accept_goals(&mut self) -> io::Result<String> {
+        let server = self.server.as_ref();
+        let server = server.ok_or_else(|| io::Error::other("the report is not being served"))?;
+        Ok(format!("http://{}/#secret={}", server.address(), server.accept_goals()?))
+    }
+
+    /// The last order from the live page since this was called, for
+    /// [`Pipeline::set_goals`](crate::Pipeline::set_goals): one goal, or none to stop.
+    pub fn take_goals(&mut self) -> Option<Vec<Goal>> {
+        self.server.as_ref()?.take_goals()
     }
 
     /// Tells watching browsers that the run is over. They turn to the replay of the whole run.

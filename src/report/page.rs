@@ -12,6 +12,7 @@ const SCRIPT: &str = concat!(
     include_str!("page/view.js"),
     include_str!("page/plots.js"),
     include_str!("page/player.js"),
+    include_str!("page/goals.js"),
     include_str!("page/main.js"),
 );
 

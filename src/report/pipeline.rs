@@ -44,15 +44,18 @@ impl Show<Pipeline> for Drawing {
         if let Some(cause) = &step.cause {
             draw_cause(step, cause, frame);
         }
+        super::goal::draw(pipeline, step, frame);
     }
 }
 
 fn draw_grids(pipeline: &Pipeline, step: &Step, frame: &mut Drawing) {
     let occupancy = pipeline.occupancy().probabilities();
     let prior = pipeline.config().occupancy.prior as f32;
-    frame.grid(Layer::Occupancy, occupancy.geometry(), |cell| {
-        occupancy.get(cell).copied().filter(|&probability| probability != prior)
-    });
+    if !super::goal::draw_floor(pipeline, frame) {
+        frame.grid(Layer::Occupancy, occupancy.geometry(), |cell| {
+            occupancy.get(cell).copied().filter(|&probability| probability != prior)
+        });
+    }
     let masses = pipeline.evidence().masses();
     frame.evidence(masses.geometry(), |cell| {
         masses.get(cell).map_or_else(Default::default, |m| (m.free(), m.occupied(), m.conflict()))

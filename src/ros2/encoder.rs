@@ -13,7 +13,7 @@ use super::{Error, Message};
 use crate::Pipeline;
 use crate::pipeline::Step;
 
-const OWN_TOPICS: [&str; 6] = ["map", "risk", "tracks", "tentacles", "path", "status"];
+const OWN_TOPICS: [&str; 7] = ["map", "risk", "tracks", "tentacles", "path", "route", "status"];
 
 /// Settings of an [`Encoder`]. A name may leave out its leading slash.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -74,10 +74,13 @@ impl Encoder {
         self.frames.update(pipeline, scan, step);
         let painter = Painter::new(self.frames.header(stamp), self.frames.ground_z, pipeline);
         let (mut twist, mut path) = (Twist::default(), Vec::new());
-        if let (None, Some(plan)) = (step.command.brake, pipeline.plan()) {
+        if step.command.brake.is_none() {
             twist.linear[0] = step.command.speed;
-            twist.angular[2] = step.command.speed * step.command.curvature;
-            path = open_stretch(&plan.tentacles[plan.chosen]);
+            twist.angular[2] = step.command.yaw_rate;
+            path = match pipeline.plan() {
+                Some(plan) => open_stretch(&plan.tentacles[plan.chosen]),
+                None => pipeline.local_path().collect(),
+            };
         }
         // Nav2 takes any value under 100 for free, so the map has three values and no shades.
         let occupancy = pipeline.occupancy();
@@ -89,17 +92,27 @@ impl Encoder {
         let risk = self.grid(stamp, pipeline.assessor().risk_map(), |p| (100.0 * p + 0.5) as i8);
         let transforms = self.frames.transforms(stamp, scan, step);
 
+        let status = step.goal.map(|status| format!("{status}; ")).unwrap_or_default();
         let mut messages = Vec::from_iter(self.command(stamp, twist));
         messages.extend([
             Message::new("/tf".into(), Kind::Transforms, stamp, &transforms),
-            self.message("status", Kind::Text, stamp, &step.command.to_string()),
-            self.path(stamp, &path),
+            self.message("status", Kind::Text, stamp, &format!("{status}{}", step.command)),
+            self.path("path", stamp, &path),
             self.message("tracks", Kind::Markers, stamp, &painter.tracks(pipeline)),
             self.message("tentacles", Kind::Markers, stamp, &painter.tentacles(pipeline, step)),
             self.message("map", Kind::Grid, stamp, &map),
             self.message("risk", Kind::Grid, stamp, &risk),
         ]);
+        if step.goal.is_some() {
+            let route: Vec<_> = pipeline.route().iter().map(|at| at.world_from_vehicle).collect();
+            messages.push(self.path("route", stamp, &route));
+        }
         Ok(messages)
+    }
+
+    /// The name of the frame that the last step's messages were in.
+    pub fn world_frame(&self) -> &str {
+        self.frames.header(Time::default()).frame_id
     }
 
     /// The messages that stop the vehicle at `time`: a zero command, `status`, an empty path and no
@@ -111,7 +124,7 @@ impl Encoder {
         let mut messages = Vec::from_iter(self.command(stamp, Twist::default()));
         messages.extend([
             self.message("status", Kind::Text, stamp, &status),
-            self.path(stamp, &[]),
+            self.path("path", stamp, &[]),
             self.message(
                 "tentacles",
                 Kind::Markers,
@@ -131,10 +144,10 @@ impl Encoder {
         })
     }
 
-    fn path(&self, stamp: Time, poses: &[Isometry2<f64>]) -> Message {
+    fn path(&self, name: &str, stamp: Time, poses: &[Isometry2<f64>]) -> Message {
         let (header, z) = (self.frames.header(stamp), self.frames.ground_z);
         let poses = poses.iter().map(|pose| PoseStamped { header, pose: Pose::level(pose, z) });
-        self.message("path", Kind::Path, stamp, &Path { header, poses: poses.collect() })
+        self.message(name, Kind::Path, stamp, &Path { header, poses: poses.collect() })
     }
 
     /// Both sides run row by row from the least x and y.
@@ -161,7 +174,7 @@ impl Encoder {
     }
 }
 
-fn absolute(name: &str) -> Result<String, Error> {
+pub(super) fn absolute(name: &str) -> Result<String, Error> {
     let full = if name.starts_with('/') { name.to_owned() } else { format!("/{name}") };
     let problem = if full.contains(|c: char| !c.is_ascii_alphanumeric() && c != '_' && c != '/') {
         "only ASCII letters, digits, _ and / are allowed"

@@ -26,6 +26,13 @@ pub enum Error {
         /// What is wrong with it.
         problem: &'static str,
     },
+    /// A goal that came cannot be used.
+    #[error("the goal is refused: {problem}")]
+    #[non_exhaustive]
+    InvalidGoal {
+        /// What is wrong with it.
+        problem: String,
+    },
     /// A recording could not be written.
     #[error("cannot write {}: {cause}", path.display())]
     #[non_exhaustive]

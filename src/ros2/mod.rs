@@ -32,7 +32,8 @@
 //! | `/clearway/tracks` | `visualization_msgs/MarkerArray` | a box for each; an arrow and a label for those that move |
 //! | `/clearway/tentacles` | `visualization_msgs/MarkerArray` | the vehicle and its tentacles |
 //! | `/clearway/path` | `nav_msgs/Path` | the footprint's centre along the chosen tentacle; empty when braking |
-//! | `/clearway/status` | `std_msgs/String` | the command in words |
+//! | `/clearway/route` | `nav_msgs/Path` | with goals: what is left of the route to the next |
+//! | `/clearway/status` | `std_msgs/String` | the command in words, after the goal's status if there is one |
 //! | `/tf` | `tf2_msgs/TFMessage` | the frames below |
 //! | [`command_topic`](EncoderConfig::command_topic), if set | `geometry_msgs/Twist` or `TwistStamped` | speed and yaw rate; zero when braking |
 //!
@@ -46,6 +47,8 @@ mod definitions;
 mod encoder;
 mod error;
 mod frames;
+#[cfg(feature = "ros2")]
+mod listener;
 mod markers;
 mod message;
 #[cfg(feature = "ros2")]
@@ -57,6 +60,8 @@ mod types;
 
 pub use encoder::{Encoder, EncoderConfig};
 pub use error::Error;
+#[cfg(feature = "ros2")]
+pub use listener::{Listener, ListenerConfig};
 pub use message::Message;
 #[cfg(feature = "ros2")]
 pub use publisher::{Publisher, PublisherConfig};

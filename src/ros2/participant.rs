@@ -65,11 +65,7 @@ impl Participant {
 
     /// Whether a peer's lease has run out since the last call.
     pub(super) fn has_lost_a_peer(&self) -> bool {
-        use DomainParticipantStatusEvent::ParticipantLost;
-        let listener = self.dds.status_listener();
-        std::iter::from_fn(|| listener.try_recv_status()).any(|event| {
-            matches!(event, ParticipantLost { reason: LostReason::Timeout { .. }, .. })
-        })
+        has_lost_a_peer(&self.dds)
     }
 
     fn create_writer(&self, message: &Message) -> Result<Writer, Error> {
@@ -109,6 +105,21 @@ impl SerializerAdapter<Bytes> for Encoded {
     }
 }
 
-fn failure(cause: impl std::fmt::Display) -> Error {
+pub(super) fn check_domain(domain: u16) -> Result<(), Error> {
+    /// Higher domains would need UDP ports above 65535.
+    const MAX_DOMAIN: u16 = 232;
+    let refusal =
+        Error::InvalidParameter { name: "domain", value: domain.into(), allowed: "from 0 to 232" };
+    if domain <= MAX_DOMAIN { Ok(()) } else { Err(refusal) }
+}
+
+pub(super) fn has_lost_a_peer(dds: &DomainParticipant) -> bool {
+    use DomainParticipantStatusEvent::ParticipantLost;
+    let listener = dds.status_listener();
+    std::iter::from_fn(|| listener.try_recv_status())
+        .any(|event| matches!(event, ParticipantLost { reason: LostReason::Timeout { .. }, .. }))
+}
+
+pub(super) fn failure(cause: impl std::fmt::Display) -> Error {
     Error::Dds { message: cause.to_string() }
 }

@@ -6,11 +6,9 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::participant::Participant;
+use super::participant::{Participant, check_domain};
 use super::{Error, Message};
 
-/// Higher domains would need UDP ports above 65535.
-const MAX_DOMAIN: u16 = 232;
 /// How long the last messages are given to arrive.
 const FAREWELL: Duration = Duration::from_secs(1);
 /// How long a new participant is given to find the subscribers before it takes over.
@@ -44,10 +42,7 @@ impl Publisher {
     /// # Errors
     /// If the domain is out of range, or its UDP ports cannot be opened.
     pub fn new(config: PublisherConfig) -> Result<Self, Error> {
-        if config.domain > MAX_DOMAIN {
-            let (name, value) = ("domain", config.domain.into());
-            return Err(Error::InvalidParameter { name, value, allowed: "from 0 to 232" });
-        }
+        check_domain(config.domain)?;
         let participant = Participant::join(config.domain)?;
         Ok(Self { domain: config.domain, participant, successor: None, commands: BTreeMap::new() })
     }

@@ -29,6 +29,7 @@ function connectControls(player) {
   });
   addEventListener("resize", () => player.draw());
 
+  const sendGoal = connectGoals(player);
   for (const view of player.views) {
     const { canvas } = view;
     let press = null;
@@ -47,7 +48,12 @@ function connectControls(player) {
     });
     canvas.addEventListener("pointercancel", () => (press = null));
     canvas.addEventListener("pointerup", changed((event) => {
-      if (press && !press.dragged) player.selection = view.pick(player.visibleShapes(), [event.offsetX, event.offsetY]);
+      const pixel = [event.offsetX, event.offsetY];
+      const isOrder = sendGoal && view.up === 1 && event.button === 0 && !event.shiftKey;
+      if (press && !press.dragged) {
+        if (isOrder) sendGoal(view.placeAt(pixel));
+        else player.selection = view.pick(player.visibleShapes(), pixel);
+      }
       press = null;
     }));
     canvas.addEventListener("wheel", changed((event) => {

@@ -42,6 +42,12 @@ class View {
     ];
   }
 
+  // The two coordinates of the world that lie under a pixel.
+  placeAt([x, y]) {
+    const { center, scale } = this.camera;
+    return [center[0] + (x - this.canvas.clientWidth / 2) / scale, center[this.up] - (y - this.canvas.clientHeight / 2) / scale];
+  }
+
   pan(dx, dy) {
     this.camera.center[0] -= dx / this.camera.scale;
     this.camera.center[this.up] += dy / this.camera.scale;

@@ -47,6 +47,10 @@ pub struct RobotConfig {
     pub horizon: f64,
     /// Metres kept from everything. Default 0.04.
     pub margin: f64,
+    /// Metres that a thing may reach beyond what is seen of it, as a body does beyond its legs.
+    /// Whatever moves is taken to be larger by this, and a tentacle that comes so near to anything
+    /// else, where the route does not, costs as a contact. Default 0.15.
+    pub overhang: f64,
     /// Metres beyond the margin at which more clearance is no better. Default 0.25.
     pub comfortable_clearance: f64,
     /// The share of its progress that driving at the margin forfeits, from 0 to 1. Default 0.7.
@@ -88,6 +92,7 @@ impl Default for RobotConfig {
             period: 0.1,
             horizon: 5.0,
             margin: 0.04,
+            overhang: 0.15,
             comfortable_clearance: 0.25,
             proximity_cost: 0.7,
             side_headway: 0.12,
@@ -118,6 +123,7 @@ impl RobotConfig {
             ("max_lateral_acceleration", self.max_lateral_acceleration),
             ("period", self.period),
             ("margin", self.margin),
+            ("overhang", self.overhang),
             ("comfortable_clearance", self.comfortable_clearance),
             ("side_headway", self.side_headway),
             ("creep_speed", self.creep_speed),

@@ -26,6 +26,9 @@ pub(super) struct Mark {
     pub direction: f64,
     /// The most that is safe and comfortable here, m/s.
     speed: f64,
+    /// The least clearance on the route from here to a corner's reach further on.
+    pub clearance: f64,
+    own_clearance: f64,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -65,16 +68,17 @@ impl Course {
                     last.progress + if last.step == 0.0 { self.reach * turn.abs() } else { length };
             }
             let axle = Frame { position, direction };
-            let (step, leg_end, direction, speed) = (0.0, 0, 1.0, 0.0);
             self.marks.push(Mark {
                 axle,
                 driven,
                 heading,
                 progress,
-                step,
-                leg_end,
-                direction,
-                speed,
+                step: 0.0,
+                leg_end: 0,
+                direction: 1.0,
+                speed: 0.0,
+                clearance: 0.0,
+                own_clearance: 0.0,
             });
         }
         let mut first = 0;
@@ -94,19 +98,22 @@ impl Course {
     /// Slows for bends, gaps, cusps and the end, early enough to brake for each in comfort.
     pub(super) fn set_speeds(&mut self, config: &RobotConfig, points: &StillPoints, limit: f64) {
         let braking = config.effort * config.max_deceleration;
+        for mark in &mut self.marks {
+            mark.own_clearance = points.clearance(&mark.axle.shifted(config.rear_axle_offset, 0.0));
+        }
         for index in (0..self.marks.len().saturating_sub(1)).rev() {
             let (mark, next) = (self.marks[index], self.marks[index + 1]);
             let then = if index + 1 == mark.leg_end { 0.0 } else { next.speed };
             let top =
                 if mark.direction < 0.0 { config.max_reverse_speed } else { config.max_speed };
-            let clearance = points.clearance(&mark.axle.shifted(config.rear_axle_offset, 0.0));
-            let beside =
-                config.creep_speed + (clearance - config.margin).max(0.0) / config.side_headway;
+            let beside = config.creep_speed
+                + (mark.own_clearance - config.margin).max(0.0) / config.side_headway;
             let ahead = self.marks[index..=mark.leg_end].iter();
-            let far = ahead
-                .take_while(|far| far.progress <= next.progress + self.reach)
-                .last()
-                .unwrap_or(&next);
+            let ahead = ahead.take_while(|far| far.progress <= next.progress + self.reach);
+            let (far, clearance) = ahead.fold((next, f64::INFINITY), |(_, least), far| {
+                (*far, least.min(far.own_clearance))
+            });
+            self.marks[index].clearance = clearance;
             let radius = (far.driven - mark.driven) / (far.heading - mark.heading).abs().max(1e-9);
             let mut bend = (config.max_lateral_acceleration * radius).sqrt();
             if config.turns_on_the_spot() {

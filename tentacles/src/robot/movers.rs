@@ -46,7 +46,8 @@ impl Movers {
             let world = Frame::of(&obstacle.world_from_obstacle);
             let (at, velocity) =
                 (start.local(world.position), start.local_vector(obstacle.velocity));
-            let half = 0.5 * Vector2::new(obstacle.length, obstacle.width);
+            let half =
+                (0.5 * Vector2::new(obstacle.length, obstacle.width)).add_scalar(config.overhang);
             let radii = half.norm() + self.half.norm();
             let nearest_at = (-at.dot(&velocity) / velocity.norm_squared().max(1e-12))
                 .clamp(0.0, config.horizon);

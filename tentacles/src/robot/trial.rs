@@ -58,7 +58,15 @@ impl Trial<'_> {
                     let closeness = (1.0 - spare / config.comfortable_clearance).max(0.0);
                     let moved = step * speed.abs().max(course.reach * body.motion.yaw_rate.abs());
                     let forfeit = config.proximity_cost * closeness * closeness * moved;
+                    // A margin's worth of error in following the route is no squeeze.
+                    let room = course.marks[index].clearance - 2.0 * config.margin;
+                    let squeeze = (room.min(config.overhang) - spare).max(0.0) / config.overhang;
                     cost += (before - reached + forfeit) / config.max_speed;
+                    cost += 2.0
+                        * config.contact_cost
+                        * squeeze
+                        * step
+                        * (speed / config.creep_speed).abs().min(1.0);
                     visit(centre);
                 }
             } else if self.movers.is_empty() {
