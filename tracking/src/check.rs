@@ -41,6 +41,25 @@ pub(crate) fn elapsed(latest: Option<f64>, time: f64) -> Result<f64, Error> {
     }
 }
 
+/// The earliest time that is at most `max_delay` late. The slack lets 0.3 − 0.1 count as 0.2.
+#[cfg(feature = "alloc")]
+pub(crate) fn oldest_allowed(latest: f64, max_delay: f64) -> f64 {
+    latest - max_delay - max_delay.min(1e-6)
+}
+
+/// Refuses a `time` that is too late, or before the history that begins at `first`.
+#[cfg(feature = "alloc")]
+pub(crate) fn within_delay(
+    latest: f64,
+    first: f64,
+    max_delay: f64,
+    time: f64,
+) -> Result<(), Error> {
+    elapsed(None, time)?;
+    let is_kept = time >= oldest_allowed(latest, max_delay).max(first);
+    if is_kept { Ok(()) } else { Err(Error::LateMeasurement { time, latest }) }
+}
+
 #[inline]
 pub(crate) fn finite<T: Real, const R: usize, const C: usize>(
     name: &'static str,

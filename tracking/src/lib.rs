@@ -6,7 +6,7 @@
 //!
 //! ```
 //! use clearway_tracking::{ConstantVelocity, Estimate, Filter, KalmanFilter, Position};
-//! use nalgebra::Vector2;
+//! use clearway_tracking::nalgebra::Vector2;
 //!
 //! // The state is [x, y, vx, vy]. We know roughly where the object is, but not how fast it goes.
 //! let start = Estimate::from_std([0.0_f64; 4], [1.0, 1.0, 10.0, 10.0])?;
@@ -32,18 +32,21 @@
 //! | start from no knowledge | [`InformationFilter`] |
 //! | follow an object that changes how it moves | [`ImmFilter`] |
 //! | ride out missing and wrong positions | [`AdaptiveFilter`] |
-//! | fuse stamped sensors, and catch late measurements | [`TimedFilter`] |
+//! | fuse stamped sensors | [`TimedFilter`], or [`ReplayFilter`] if they arrive out of order |
+//! | write code for any filter | [`Estimator`] |
 //! | improve a finished run | [`smooth`] |
 //! | step thousands of filters | [`KalmanBatch`] |
 //! | hold a belief that is not Gaussian | [`ParticleFilter`], [`DiscreteBayesFilter`] |
 //! | gate or score a measurement | [`Filter::innovation`], [`Innovation`] |
+//! | pair two sets at the least cost | [`Assignment`] |
+//! | score tracks against the truth | [`Gospa`], [`ClearMot`] |
 //! | describe motion | [`ConstantVelocity`], [`ConstantAcceleration`], [`ConstantTurnRate`], [`LinearMotion`] |
 //! | describe a sensor | [`Position`], [`RangeBearing`], [`LinearMeasurement`] |
 //!
 //! # Features
 //!
-//! - `alloc`: the tracker, the batch, and the discrete and particle filters. The rest needs no
-//!   allocator.
+//! - `alloc`: the tracker, assignment, scores, replay, the batch, and the discrete and particle
+//!   filters. The rest needs no allocator.
 //! - `std` (default): `alloc`, and SIMD chosen at run time.
 //! - `serde`: `alloc`, and serialisation of [`Estimate`], the configs and the tracker's enums.
 
@@ -57,6 +60,11 @@ extern crate alloc;
 #[cfg(test)]
 extern crate std;
 
+#[macro_use]
+mod setters;
+
+#[cfg(feature = "alloc")]
+mod assignment;
 mod check;
 mod error;
 mod estimate;
@@ -64,6 +72,8 @@ mod filter;
 mod innovation;
 mod lanes;
 mod linalg;
+#[cfg(feature = "alloc")]
+mod metrics;
 mod model;
 mod real;
 #[cfg(feature = "serde")]
@@ -71,15 +81,22 @@ mod stored;
 #[cfg(feature = "alloc")]
 mod tracker;
 
+#[cfg(feature = "alloc")]
+pub use assignment::Assignment;
 pub use error::Error;
 pub use estimate::Estimate;
 pub use filter::{
-    AdaptiveConfig, AdaptiveFilter, ExtendedKalmanFilter, Filter, ImmFilter, InformationFilter,
-    KalmanFilter, Regime, TimedFilter, UnscentedConfig, UnscentedKalmanFilter, smooth,
+    AdaptiveConfig, AdaptiveFilter, Estimator, ExtendedKalmanFilter, Filter, ImmFilter,
+    InformationFilter, KalmanFilter, Regime, TimedFilter, UnscentedConfig, UnscentedKalmanFilter,
+    smooth,
 };
 #[cfg(feature = "alloc")]
-pub use filter::{DiscreteBayesFilter, KalmanBatch, ParticleConfig, ParticleFilter};
+pub use filter::{
+    DiscreteBayesFilter, KalmanBatch, ParticleConfig, ParticleFilter, Reading, ReplayFilter,
+};
 pub use innovation::Innovation;
+#[cfg(feature = "alloc")]
+pub use metrics::{ClearMot, Gospa};
 pub use model::{
     ConstantAcceleration, ConstantTurnRate, ConstantVelocity, Linear, LinearMeasurement,
     LinearMotion, MeasurementModel, MotionModel, Position, RangeBearing,

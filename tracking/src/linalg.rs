@@ -318,7 +318,8 @@ pub(crate) fn is_sound_pivot<T: Real>(pivot: T, diagonal: T) -> bool {
     pivot > diagonal.abs() * (T::default_epsilon() * real(4.0))
 }
 
-/// Lower-triangular `L` with `L·Lᵀ = matrix`, which may be singular; `None` if it is indefinite.
+/// `L` with `L·Lᵀ = matrix`, which may be singular; `None` if it is indefinite. Unless it is
+/// singular, `L` is lower-triangular.
 #[inline(always)]
 pub(crate) fn square_root<T: Real, const N: usize>(
     matrix: &SMatrix<T, N, N>,
@@ -336,7 +337,7 @@ pub(crate) fn square_root<T: Real, const N: usize>(
             if empty {
                 continue;
             }
-            return None;
+            return pivoted_square_root(matrix);
         }
         let (inverse, inverse_root) =
             (T::one() / column[j], column[j].sqrt() * (T::one() / column[j]));
@@ -354,4 +355,26 @@ pub(crate) fn square_root<T: Real, const N: usize>(
         }
     }
     Some(root)
+}
+
+/// Takes the axes in order of the share of their variance that is left. In their given order, a
+/// small pivot magnifies rounding until a singular matrix looks indefinite.
+#[cold]
+fn pivoted_square_root<T: Real, const N: usize>(
+    matrix: &SMatrix<T, N, N>,
+) -> Option<SMatrix<T, N, N>> {
+    let (mut rest, mut root) = (*matrix, SMatrix::<T, N, N>::zeros());
+    for step in 0..N {
+        let share = |j: usize| rest[(j, j)] / matrix[(j, j)];
+        let sound = (0..N).filter(|&j| is_sound_pivot(rest[(j, j)], matrix[(j, j)]));
+        let Some(j) = sound.reduce(|a, b| if share(b) > share(a) { b } else { a }) else { break };
+        let column = rest.column(j) / rest[(j, j)].sqrt();
+        rest -= column * column.transpose();
+        rest.fill_row(j, T::zero());
+        rest.fill_column(j, T::zero());
+        root.set_column(step, &column);
+    }
+    let std = matrix.diagonal().map(|variance| variance.max(T::zero()).sqrt());
+    let slack = std * std.transpose() * T::default_epsilon().sqrt();
+    rest.iter().zip(&slack).all(|(left, &slack)| left.abs() <= slack).then_some(root)
 }

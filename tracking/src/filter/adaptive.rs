@@ -181,3 +181,11 @@ impl<T: Real, D: MotionModel<T, N>, const N: usize> MotionModel<T, N> for Scaled
         self.model.is_angle(index)
     }
 }
+
+setters!(AdaptiveConfig {
+    with_max_distance(max_distance: f64),
+    with_long_error_duration(long_error_duration: f64),
+    with_restart_duration(restart_duration: f64),
+    with_process_noise_scales(process_noise_scales: [f64; 3]),
+    with_measurement_noise_scales(measurement_noise_scales: [f64; 3]),
+});

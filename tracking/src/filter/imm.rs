@@ -14,7 +14,7 @@ use crate::{Error, Estimate, Innovation, MeasurementModel, MotionModel, Real};
 ///
 /// ```
 /// use clearway_tracking::{ConstantVelocity, Estimate, ImmFilter, KalmanFilter, Position};
-/// use nalgebra::{Matrix2, Vector1};
+/// use clearway_tracking::nalgebra::{Matrix2, Vector1};
 ///
 /// let start = Estimate::from_std([0.0, 10.0], [0.1, 0.1])?;
 /// let cruising = KalmanFilter::new(ConstantVelocity::new(0.1)?, start);
@@ -100,6 +100,15 @@ impl<T: Real, F: Filter<T, N> + Clone, const N: usize, const K: usize> ImmFilter
         sensor: &impl MeasurementModel<T, N, M>,
         measurement: &SVector<T, M>,
     ) -> Result<[Innovation<T, M>; K], Error> {
+        Ok(self.update_modes(sensor, measurement)?.0)
+    }
+
+    /// Also returns the logarithm of the measurement's likelihood over all modes.
+    pub(super) fn update_modes<const M: usize>(
+        &mut self,
+        sensor: &impl MeasurementModel<T, N, M>,
+        measurement: &SVector<T, M>,
+    ) -> Result<([Innovation<T, M>; K], T), Error> {
         let mut filters = self.filters.clone();
         let mut innovations = [filters[0].update(sensor, measurement)?; K];
         for (filter, innovation) in filters.iter_mut().zip(&mut innovations).skip(1) {
@@ -108,9 +117,9 @@ impl<T: Real, F: Filter<T, N> + Clone, const N: usize, const K: usize> ImmFilter
         let mut probabilities: [T; K] = core::array::from_fn(|mode| {
             self.probabilities[mode].ln() + innovations[mode].log_likelihood()
         });
-        mixture::normalize_logarithms(&mut probabilities)?;
+        let log_likelihood = mixture::normalize_logarithms(&mut probabilities)?;
         (self.filters, self.probabilities) = (filters, probabilities);
-        Ok(innovations)
+        Ok((innovations, log_likelihood))
     }
 
     fn mixed(&self, weights: [T; K]) -> Estimate<T, N> {

@@ -90,14 +90,36 @@ impl<T: Real, D: MotionModel<T, N> + Linear, const N: usize> InformationFilter<T
         measurement: &SVector<T, M>,
     ) -> Result<Option<Innovation<T, M>>, Error> {
         check::finite("measurement", measurement)?;
-        let noise =
-            Ldl::positive(&sensor.noise()).ok_or(Error::Singular { name: "measurement noise" })?;
         let observation = sensor.jacobian(&SVector::zeros());
         let compared =
             self.estimate().and_then(|prior| compare(&prior, sensor, &observation, measurement));
-        let weighted = SMatrix::from(noise.divide(&observation.transpose().data.0));
-        self.commit(self.vector + weighted * measurement, self.matrix + weighted * observation)?;
+        self.add(&observation, &sensor.noise(), measurement)?;
         Ok(compared.ok().map(|(innovation, _)| innovation))
+    }
+
+    /// Adds what a linear sensor with the slope of `sensor` at the mean would have read.
+    pub(super) fn update_linearized<const M: usize>(
+        &mut self,
+        sensor: &impl MeasurementModel<T, N, M>,
+        measurement: &SVector<T, M>,
+    ) -> Result<Innovation<T, M>, Error> {
+        let prior = self.estimate()?;
+        let observation = sensor.jacobian(&prior.mean);
+        let (innovation, _) = compare(&prior, sensor, &observation, measurement)?;
+        let linear = observation * prior.mean + innovation.residual();
+        self.add(&observation, &sensor.noise(), &linear)?;
+        Ok(innovation)
+    }
+
+    fn add<const M: usize>(
+        &mut self,
+        observation: &SMatrix<T, M, N>,
+        noise: &SMatrix<T, M, M>,
+        measurement: &SVector<T, M>,
+    ) -> Result<(), Error> {
+        let noise = Ldl::positive(noise).ok_or(Error::Singular { name: "measurement noise" })?;
+        let weighted = SMatrix::from(noise.divide(&observation.transpose().data.0));
+        self.commit(self.vector + weighted * measurement, self.matrix + weighted * observation)
     }
 
     fn commit(&mut self, vector: SVector<T, N>, mut matrix: SMatrix<T, N, N>) -> Result<(), Error> {

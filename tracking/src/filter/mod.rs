@@ -7,12 +7,15 @@ mod columns;
 #[cfg(feature = "alloc")]
 mod discrete;
 mod equations;
+mod estimator;
 mod imm;
 mod information;
 mod kalman;
 mod mixture;
 #[cfg(feature = "alloc")]
 mod particle;
+#[cfg(feature = "alloc")]
+mod replay;
 mod smoother;
 mod timed;
 mod unscented;
@@ -21,6 +24,7 @@ use nalgebra::SVector;
 
 pub use self::{
     adaptive::{AdaptiveConfig, AdaptiveFilter, Regime},
+    estimator::Estimator,
     imm::ImmFilter,
     information::InformationFilter,
     kalman::{ExtendedKalmanFilter, KalmanFilter},
@@ -33,6 +37,7 @@ pub use self::{
     batch::KalmanBatch,
     discrete::DiscreteBayesFilter,
     particle::{ParticleConfig, ParticleFilter},
+    replay::{Reading, ReplayFilter},
 };
 
 use crate::{Error, Estimate, Innovation, MeasurementModel, MotionModel, Real};

@@ -224,3 +224,9 @@ impl<T: Real, D: MotionModel<T, N>, const N: usize> ParticleFilter<T, D, N> {
 fn draw<T: Real, const N: usize>(root: &SMatrix<T, N, N>, random: &mut Pcg64) -> SVector<T, N> {
     root * SVector::<T, N>::from_fn(|_, _| real(random.sample(StandardNormal)))
 }
+
+setters!(ParticleConfig {
+    with_count(count: usize),
+    with_min_effective_share(min_effective_share: f64),
+    with_seed(seed: u64),
+});

@@ -5,8 +5,9 @@ use crate::{Error, Innovation, MeasurementModel, Real, check, real::real};
 
 /// A filter with a clock: give it stamped measurements from any sensors, and it predicts to each.
 ///
-/// A measurement older than the last is refused, never applied as if it were current. Times are
-/// `f64` even for an `f32` filter, so that Unix times keep their milliseconds.
+/// A measurement older than the last is refused, never applied as if it were current; a
+/// `ReplayFilter` takes those too. Times are `f64` even for an `f32` filter, so that Unix times
+/// keep their milliseconds.
 #[derive(Clone, Debug, PartialEq)]
 pub struct TimedFilter<F> {
     filter: F,

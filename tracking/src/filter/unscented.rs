@@ -213,3 +213,9 @@ fn outer<T: Real, const R: usize, const K: usize, const C: usize>(
     }
     product.into()
 }
+
+setters!(UnscentedConfig {
+    with_alpha(alpha: f64),
+    with_beta(beta: f64),
+    with_kappa(kappa: f64),
+});

@@ -20,7 +20,7 @@ use crate::{
 ///
 /// ```
 /// use clearway_tracking::{Estimate, Filter, KalmanFilter, MotionModel};
-/// use nalgebra::{Matrix1, Vector1};
+/// use clearway_tracking::nalgebra::{Matrix1, Vector1};
 ///
 /// /// A speed that drag halves every second.
 /// struct Drag;

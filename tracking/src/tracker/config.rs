@@ -95,3 +95,20 @@ impl TrackerConfig {
         )
     }
 }
+
+setters!(TrackerConfig {
+    with_position_std(position_std: f64),
+    with_acceleration_std(acceleration_std: f64),
+    with_initial_speed_std(initial_speed_std: f64),
+    with_gate(gate: f64),
+    with_min_score(min_score: f64),
+    with_min_confirm_score(min_confirm_score: f64),
+    with_instant_confirm_score(instant_confirm_score: f64),
+    with_confirm_duration(confirm_duration: f64),
+    with_max_tentative_coast_duration(max_tentative_coast_duration: f64),
+    with_max_coast_duration(max_coast_duration: f64),
+    with_smoothing_duration(smoothing_duration: f64),
+    with_min_moving_speed(min_moving_speed: f64),
+    with_max_stopped_speed(max_stopped_speed: f64),
+    with_min_moving_distance(min_moving_distance: f64),
+});

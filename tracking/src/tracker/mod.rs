@@ -1,6 +1,5 @@
 //! The multi-object tracker.
 
-mod assignment;
 mod class;
 mod config;
 mod detection;
@@ -16,12 +15,6 @@ mod view;
 
 use alloc::vec::Vec;
 
-use self::{
-    assignment::Assignment,
-    frame::{Frame, MAX_VEHICLE_WIDTH},
-    index::Bounds,
-    object::Object,
-};
 pub use self::{
     class::Class,
     config::TrackerConfig,
@@ -29,7 +22,15 @@ pub use self::{
     sight::Sight,
     track::{Track, TrackStatus},
 };
-use crate::{Error, check};
+use self::{
+    frame::{Frame, MAX_VEHICLE_WIDTH},
+    index::Bounds,
+    object::Object,
+};
+use crate::{Error, assignment::Matcher, check};
+
+/// Costs of a match are whole multiples of this.
+const COST_UNIT: f64 = 1e-6;
 
 /// Follows many objects through frames of oriented boxes, online.
 ///
@@ -45,7 +46,7 @@ use crate::{Error, check};
 ///
 /// ```
 /// use clearway_tracking::{Detection, TrackStatus, Tracker, TrackerConfig};
-/// use nalgebra::Point2;
+/// use clearway_tracking::nalgebra::Point2;
 ///
 /// let mut tracker = Tracker::new(TrackerConfig::default())?;
 /// for frame in 0..10 {
@@ -69,7 +70,7 @@ pub struct Tracker {
     tracks: Vec<Track>,
     assignments: Vec<Option<u64>>,
     frame: Frame,
-    matcher: Assignment,
+    matcher: Matcher<i64>,
 }
 
 impl Tracker {
@@ -90,7 +91,7 @@ impl Tracker {
             tracks: Vec::new(),
             assignments: Vec::new(),
             frame: Frame::default(),
-            matcher: Assignment::default(),
+            matcher: Matcher::default(),
         })
     }
 
@@ -191,7 +192,7 @@ impl Tracker {
         for object in &self.objects {
             self.frame.search(&object.search_region(&self.config), |column, sighting| {
                 if let Some(cost) = object.match_cost(&sighting.view, &self.config) {
-                    self.matcher.allow(column, cost);
+                    self.matcher.allow(column, (cost.max(-1e6) / COST_UNIT) as i64);
                 }
             });
             self.matcher.finish_row();

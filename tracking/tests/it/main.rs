@@ -10,6 +10,11 @@ mod models;
 #[cfg(feature = "alloc")]
 mod nonparametric;
 mod refusals;
+#[cfg(feature = "alloc")]
+mod replay;
+#[cfg(feature = "alloc")]
+mod scores;
+mod singular;
 #[cfg(feature = "serde")]
 mod stored;
 #[cfg(feature = "alloc")]

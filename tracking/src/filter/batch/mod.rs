@@ -20,7 +20,7 @@ use crate::{Error, Estimate, Linear, MeasurementModel, MotionModel, Position, Re
 ///
 /// ```
 /// use clearway_tracking::{ConstantVelocity, Estimate, KalmanBatch, Position};
-/// use nalgebra::Vector1;
+/// use clearway_tracking::nalgebra::Vector1;
 ///
 /// let mut batch = KalmanBatch::new(ConstantVelocity::new(1.0)?);
 /// batch.push(Estimate::from_std([0.0, 2.0], [1.0, 1.0])?);

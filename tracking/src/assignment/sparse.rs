@@ -6,58 +6,60 @@
 use alloc::{collections::BinaryHeap, vec::Vec};
 use core::cmp::Reverse;
 
+use num_traits::PrimInt;
+
 #[derive(Clone, Copy, Debug)]
-struct Column {
+struct Column<C> {
     row: Option<usize>,
     /// The dual variable, which keeps every reduced cost at or above 0.
-    price: i64,
-    distance: i64,
+    price: C,
+    distance: C,
     /// The row and the cost of the pair by which the search reached this column.
-    reached_by: (usize, i64),
+    reached_by: (usize, C),
 }
 
-/// Costs are whole multiples of this, so that sums are exact and a search always ends.
-const COST_UNIT: f64 = 1e-6;
-
+/// Costs are integers, so that sums are exact and a search always ends.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Assignment {
+pub(crate) struct Matcher<C> {
     /// `(column, cost)` for each allowed pair, row after row.
-    pairs: Vec<(usize, i64)>,
+    pairs: Vec<(usize, C)>,
     /// Where each row's pairs start, and where the last row's end.
     row_starts: Vec<usize>,
     /// The `(column, cost)` that each row holds.
-    matches: Vec<(usize, i64)>,
+    matches: Vec<(usize, C)>,
     real_columns: usize,
-    columns: Vec<Column>,
+    columns: Vec<Column<C>>,
     touched: Vec<usize>,
-    frontier: BinaryHeap<Reverse<(i64, usize)>>,
+    frontier: BinaryHeap<Reverse<(C, usize)>>,
 }
 
-impl Assignment {
-    const FREE: Column = Column { row: None, price: 0, distance: i64::MAX, reached_by: (0, 0) };
+impl<C: PrimInt> Matcher<C> {
+    fn free_column() -> Column<C> {
+        Column { row: None, price: C::zero(), distance: C::max_value(), reached_by: (0, C::zero()) }
+    }
 
     /// Starts a problem with this many columns and no rows.
-    pub(super) fn reset(&mut self, columns: usize) {
+    pub(crate) fn reset(&mut self, columns: usize) {
         self.pairs.clear();
         self.matches.clear();
         self.row_starts.clear();
         self.row_starts.push(0);
         self.real_columns = columns;
         self.columns.clear();
-        self.columns.resize(columns, Self::FREE);
+        self.columns.resize(columns, Self::free_column());
     }
 
     /// Allows the row being built to take `column`. Only a negative cost is worth taking.
-    pub(super) fn allow(&mut self, column: usize, cost: f64) {
-        if cost < 0.0 {
-            self.pairs.push((column, (cost.max(-1e6) / COST_UNIT) as i64));
+    pub(crate) fn allow(&mut self, column: usize, cost: C) {
+        if cost < C::zero() {
+            self.pairs.push((column, cost));
         }
     }
 
     /// Ends the row, and rearranges the matches so that their total cost is again the least.
-    pub(super) fn finish_row(&mut self) {
-        let (row, unmatched) = (self.matches.len(), (self.columns.len(), 0));
-        self.columns.push(Self::FREE);
+    pub(crate) fn finish_row(&mut self) {
+        let (row, unmatched) = (self.matches.len(), (self.columns.len(), C::zero()));
+        self.columns.push(Self::free_column());
         self.pairs.push(unmatched);
         self.row_starts.push(self.pairs.len());
         self.matches.push(unmatched);
@@ -74,19 +76,19 @@ impl Assignment {
         }
         for index in self.touched.drain(..) {
             let column = &mut self.columns[index];
-            column.price += (column.distance - length).min(0);
-            column.distance = i64::MAX;
+            column.price = column.price + (column.distance - length).min(C::zero());
+            column.distance = C::max_value();
         }
     }
 
-    pub(super) fn column_of(&self, row: usize) -> Option<usize> {
+    pub(crate) fn column_of(&self, row: usize) -> Option<usize> {
         Some(self.matches[row].0).filter(|&column| column < self.real_columns)
     }
 
     /// Dijkstra's search from a new row to the nearest free column; returns it and its distance.
-    fn shortest_path(&mut self, start: usize) -> (usize, i64) {
+    fn shortest_path(&mut self, start: usize) -> (usize, C) {
         self.frontier.clear();
-        self.relax(start, 0);
+        self.relax(start, C::zero());
         while let Some(Reverse((distance, index))) = self.frontier.pop() {
             let column = self.columns[index];
             match column.row {
@@ -98,12 +100,12 @@ impl Assignment {
         unreachable!("a new row's own column is free")
     }
 
-    fn relax(&mut self, row: usize, base: i64) {
+    fn relax(&mut self, row: usize, base: C) {
         for &(index, cost) in &self.pairs[self.row_starts[row]..self.row_starts[row + 1]] {
             let column = &mut self.columns[index];
             let distance = base + cost - column.price;
             if distance < column.distance {
-                if column.distance == i64::MAX {
+                if column.distance == C::max_value() {
                     self.touched.push(index);
                 }
                 (column.distance, column.reached_by) = (distance, (row, cost));
@@ -131,7 +133,7 @@ mod tests {
 
         #[test]
         fn the_total_cost_is_the_least_possible(rows in vec(vec(-20..10_i32, 5), 0..8)) {
-            let mut assignment = Assignment::default();
+            let mut assignment = Matcher::<i64>::default();
             assignment.reset(5);
             for row in &rows {
                 row.iter().enumerate().for_each(|(column, &cost)| assignment.allow(column, cost.into()));
