@@ -49,6 +49,10 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+#[cfg(feature = "grid")]
+#[macro_use]
+mod setters;
+
 mod cell;
 #[cfg(feature = "alloc")]
 mod dense;

@@ -125,3 +125,13 @@ pub(crate) fn retention(dt: f64, time_constant: f64) -> Result<f64, Error> {
     require(time_constant > 0.0, "time_constant", time_constant, "above 0")?;
     Ok(Float::exp(-dt / time_constant))
 }
+
+setters!(OccupancyConfig {
+    with_prior(prior: f64),
+    with_hit_probability(hit_probability: f64),
+    with_miss_probability(miss_probability: f64),
+    with_min_probability(min_probability: f64),
+    with_max_probability(max_probability: f64),
+    with_free_threshold(free_threshold: f64),
+    with_occupied_threshold(occupied_threshold: f64),
+});

@@ -174,3 +174,13 @@ impl DynamicDetector {
         self.obstacles.retain(|obstacle| obstacle.return_count > 0);
     }
 }
+
+setters!(DynamicDetectorConfig {
+    with_corridor_start(corridor_start: f64),
+    with_corridor_length(corridor_length: f64),
+    with_corridor_width(corridor_width: f64),
+    with_min_probability(min_probability: f64),
+    with_max_probability(max_probability: f64),
+    with_static_clearance(static_clearance: f64),
+    with_confirmation_width(confirmation_width: f64),
+});

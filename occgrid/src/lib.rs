@@ -37,7 +37,10 @@
 //! | fuse several sensors | one [`Observation`] for all, or [`OccupancyGrid::linear_pool`] and [`independent_pool`](OccupancyGrid::independent_pool) |
 //! | forget old evidence | [`OccupancyGrid::decay`], [`VoxelMap::decay`], [`VoxelMap::crop`] |
 //! | check a line of sight | [`OccupancyGrid::cast_ray`], [`VoxelMap::cast_ray`] |
-//! | keep a margin from obstacles | [`BinaryGrid::inflated`], [`OccupancyGrid::inflated`], [`VoxelMap::inflated`], [`DistanceField`] |
+//! | keep a margin from obstacles | [`BinaryGrid::inflated`], [`OccupancyGrid::inflated`], [`VoxelMap::inflated`], [`Costmap`] |
+//! | measure the distance from obstacles | [`DistanceMap`] anywhere in a changing 2D or 3D map, with its gradient; [`DistanceField`] for every cell of a grid, however far |
+//! | find where to explore | [`BinaryGrid::frontiers`] |
+//! | mark one place by hand | [`OccupancyGrid::set`], [`VoxelMap::set`] |
 //! | clean a map and list its obstacles | [`BinaryGrid`], [`Regions`] |
 //! | notice what moves ahead | [`DynamicDetector`] |
 //! | map in 3D, query a box, flatten a band of heights | [`VoxelMap`], [`occupancy_in`](VoxelMap::occupancy_in), [`project`](VoxelMap::project) |
@@ -59,8 +62,13 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+#[macro_use]
+mod setters;
+
 mod belief;
 mod binary;
+mod costmap;
+mod distance_map;
 mod dynamic;
 mod error;
 #[cfg(any(feature = "map-server", feature = "octomap"))]
@@ -80,6 +88,8 @@ mod voxel;
 
 pub use belief::{Occupancy, OccupancyConfig};
 pub use binary::{BinaryGrid, Connectivity, DistanceField, Region, Regions};
+pub use costmap::{Costmap, CostmapConfig};
+pub use distance_map::{DistanceMap, DistanceMapConfig};
 pub use dynamic::{DynamicDetector, DynamicDetectorConfig, DynamicObstacle};
 pub use error::Error;
 pub use grid::{Cell, Grid, GridGeometry, GridSize};

@@ -170,3 +170,13 @@ impl InverseSensorModel for ConeReading {
         self.range + self.config.range_tolerance
     }
 }
+
+setters!(ConeConfig {
+    with_field_of_view(field_of_view: f64),
+    with_min_range(min_range: f64),
+    with_max_range(max_range: f64),
+    with_no_echo_range(no_echo_range: f64),
+    with_range_tolerance(range_tolerance: f64),
+    with_hit_probability(hit_probability: f64),
+    with_miss_probability(miss_probability: f64),
+});

@@ -205,7 +205,7 @@ pub(super) fn move_plane(plane: &mut Grid<f32>, geometry: GridGeometry) -> Resul
 }
 
 fn lattice_mismatch(a: &GridGeometry, b: &GridGeometry) -> Error {
-    let same_resolution = a.resolution() == b.resolution();
+    let same_resolution = (a.resolution() / b.resolution() - 1.0).abs() <= f32::EPSILON.into();
     Error::GeometryMismatch {
         what: if same_resolution { "where their cell edges fall" } else { "resolution" },
     }

@@ -74,3 +74,9 @@ impl MassGrid {
         Ok(())
     }
 }
+
+setters!(SensorModel {
+    with_free_mass(free_mass: f64),
+    with_occupied_mass(occupied_mass: f64),
+    with_reliability(reliability: f64),
+});

@@ -2,6 +2,7 @@
 
 mod distance;
 mod envelope;
+mod frontier;
 mod morphology;
 mod regions;
 
@@ -117,6 +118,17 @@ impl BinaryGrid {
             Self { geometry: self.geometry, words: self.words.iter().map(|word| !word).collect() };
         inverted.clear_padding();
         inverted
+    }
+
+    /// 16 cells of row `y`, from column `x`, the first in the lowest bit. All outside is clear.
+    pub(crate) fn sixteen_from(&self, x: i64, y: i64) -> u16 {
+        if !(0..self.geometry.height() as i64).contains(&y) {
+            return 0;
+        }
+        let row = self.row(y as usize);
+        let word = |index: i64| usize::try_from(index).ok().and_then(|index| row.get(index));
+        let [low, high] = [x >> 6, (x >> 6) + 1].map(|at| word(at).map_or(0, |&w| u128::from(w)));
+        ((high << 64 | low) >> (x & 63)) as u16
     }
 
     fn reset(&mut self, geometry: GridGeometry) {

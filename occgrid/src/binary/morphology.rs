@@ -22,8 +22,9 @@ impl Stamp {
     /// The disc of `radius` metres, rounded up to whole cells.
     pub(crate) fn disc(radius: f64, resolution: f64) -> Result<Self, Error> {
         require_non_negative("radius", radius)?;
-        // 0.14 / 0.02 is a little over 7 in floating point, and must not become 8.
-        Ok(Self::Disc((Float::ceil(radius / resolution - 1e-6) as usize).min(MAX_REACH)))
+        // 0.14 / 0.02 is a little over 7, more so if either was an `f32`, and must not become 8.
+        let cells = radius / resolution * (1.0 - f64::from(f32::EPSILON)) - 1e-6;
+        Ok(Self::Disc((Float::ceil(cells) as usize).min(MAX_REACH)))
     }
 
     pub(crate) fn reach(self) -> usize {

@@ -204,11 +204,15 @@ impl GridGeometry {
     }
 
     /// Whole cells in x and y from this origin to that of `other`; `None` unless both lie on one
-    /// lattice, to a thousandth of a cell.
+    /// lattice, to a thousandth of a cell. A resolution that was rounded to `f32`, as in a ROS
+    /// message, counts as the one that it stands for.
     pub fn offset_to(&self, other: &Self) -> Option<[i64; 2]> {
         let at = self.grid_coordinates(other.origin());
         let whole = at.map(Float::round);
-        let aligned = self.resolution == other.resolution && (at - whole).amax() < 1e-3;
+        // Over the longest side, that rounding adds up to under 0.004 of a cell.
+        let stretch = (other.resolution / self.resolution - 1.0).abs();
+        let slack = 1e-3 + stretch * Self::MAX_SIDE as f64;
+        let aligned = stretch <= f64::from(f32::EPSILON) && (at - whole).amax() < slack;
         aligned.then_some([whole.x as i64, whole.y as i64])
     }
 

@@ -6,6 +6,8 @@ mod shapes;
 mod storage;
 #[cfg(feature = "serde")]
 mod stored;
+#[cfg(feature = "serde")]
+mod value;
 
 pub(crate) use clip::{CellRect, clip_ray};
 pub use geometry::{Cell, GridGeometry, GridSize};

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::value::Value;
 use super::{Grid, GridGeometry, GridSize};
 use crate::error::require_version;
 
@@ -41,24 +42,34 @@ impl<'de> Deserialize<'de> for GridGeometry {
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Grid", deny_unknown_fields)]
-struct StoredGrid<Values> {
+struct StoredGrid<V> {
     version: u32,
     geometry: GridGeometry,
-    values: Values,
+    values: V,
 }
 
+struct Values<'a, T>(&'a [T]);
+
+impl<T: Serialize> Serialize for Values<'_, T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.iter().map(Value))
+    }
+}
+
+/// In text formats, a cell that is an infinite or NaN float is `"inf"`, `"-inf"` or `"NaN"`.
 impl<T: Serialize> Serialize for Grid<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        StoredGrid { version: 1, geometry: *self.geometry(), values: self.as_slice() }
+        StoredGrid { version: 1, geometry: *self.geometry(), values: Values(self.as_slice()) }
             .serialize(serializer)
     }
 }
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Grid<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let stored = StoredGrid::<Vec<T>>::deserialize(deserializer)?;
+        let stored = StoredGrid::<Vec<Value<T>>>::deserialize(deserializer)?;
+        let values = stored.values.into_iter().map(|Value(value)| value).collect();
         require_version(stored.version)
-            .and_then(|()| Self::from_vec(stored.geometry, stored.values))
+            .and_then(|()| Self::from_vec(stored.geometry, values))
             .map_err(D::Error::custom)
     }
 }

@@ -165,3 +165,13 @@ impl Observation {
         Ok(counts)
     }
 }
+
+setters!(CloudConfig {
+    with_min_range(min_range: f64),
+    with_max_range(max_range: f64),
+    with_min_height(min_height: f64),
+    with_max_height(max_height: f64),
+    with_max_clearing_height(max_clearing_height: f64),
+    with_max_slope(max_slope: f64),
+    with_angular_resolution(angular_resolution: f64),
+});

@@ -209,3 +209,9 @@ impl Buffers {
         count
     }
 }
+
+setters!(LaserConfig {
+    with_min_range(min_range: f64),
+    with_max_range(max_range: f64),
+    with_no_echo_range(no_echo_range: f64),
+});

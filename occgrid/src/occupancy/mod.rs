@@ -1,5 +1,6 @@
 //! The 2D Bayesian map.
 
+mod edit;
 mod graded;
 mod pools;
 mod queries;

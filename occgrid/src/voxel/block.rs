@@ -98,6 +98,37 @@ impl Filter {
         if evidence.abs() <= FORGOTTEN { 0 } else { evidence | value & GROUND }
     }
 
+    /// A bit for each occupied voxel of a block, a word for each layer.
+    pub(super) fn occupied(
+        &self,
+        simd: Option<Level>,
+        block: &Block,
+        with_ground: bool,
+    ) -> [u64; 8] {
+        let mut mask = [0; VOXELS / LAYER];
+        match simd {
+            Some(level) => dispatch!(level, simd => {
+                for (half, &values) in block.as_chunks::<32>().0.iter().enumerate() {
+                    let values = i16x32::simd_from(simd, values);
+                    let evidence = values & !GROUND;
+                    let mut bits = evidence.simd_gt(self.occupied_above).to_bitmask();
+                    if !with_ground {
+                        bits &= values.simd_eq(evidence).to_bitmask();
+                    }
+                    mask[half / 2] |= bits << (half % 2 * 32);
+                }
+            }),
+            None => {
+                for (place, &value) in block.iter().enumerate() {
+                    let counts = self.classify(value) == Occupancy::Occupied
+                        && (with_ground || value & GROUND == 0);
+                    mask[place / LAYER] |= u64::from(counts) << (place % LAYER);
+                }
+            }
+        }
+        mask
+    }
+
     /// Applies one scan's `marks` to a block. `beneath` are the marks of the layer under it.
     pub(super) fn apply(
         &self,

@@ -142,6 +142,15 @@ impl VoxelMap {
         self.simd = simd_level(enabled);
     }
 
+    /// Each block, with a bit for each of its occupied voxels.
+    pub(crate) fn occupied_masks(
+        &self,
+        with_ground: bool,
+    ) -> impl Iterator<Item = ([i32; 3], [u64; 8])> {
+        let mask = move |block: &Block| self.filter.occupied(self.simd, block, with_ground);
+        self.blocks.iter().map(move |(key, block)| (*key, mask(block)))
+    }
+
     fn max_blocks(&self) -> usize {
         (self.config.max_voxels / VOXELS as u64) as usize
     }
@@ -197,3 +206,9 @@ impl core::fmt::Debug for VoxelMap {
             .finish_non_exhaustive()
     }
 }
+
+setters!(VoxelMapConfig {
+    with_resolution(resolution: f64),
+    with_max_voxels(max_voxels: u64),
+    with_occupancy(occupancy: OccupancyConfig),
+});

@@ -102,11 +102,11 @@ impl VoxelMap {
     }
 
     /// The first voxel along a ray that is `at_least` as dangerous as given; `None` if there is
-    /// none within `max_range` metres.
+    /// none within `max_range` metres, which may be infinite.
     ///
     /// # Errors
-    /// If `origin` is not finite or is over 2³⁰ voxels from zero, `direction` has no length, or
-    /// `max_range` is not from 0 to a million voxels.
+    /// If `origin` is not finite or is over 2³⁰ voxels from zero, `direction` has no length,
+    /// `max_range` is negative or NaN, or the ray is still within the map after a million voxels.
     pub fn cast_ray(
         &self,
         origin: Point3<f64>,
@@ -115,29 +115,50 @@ impl VoxelMap {
         at_least: Occupancy,
     ) -> Result<Option<RayHit>, Error> {
         let direction = unit_direction(&origin, &direction, max_range)?;
-        require(
-            max_range / self.resolution() <= 1e6,
-            "max_range",
-            max_range,
-            "at most a million voxels",
-        )?;
-        let mut current = None;
-        let hits = Traversal::new(self.lattice_position("origin", origin)?, direction).map(
-            |(voxel, entered)| {
-                let voxel = voxel.map(|index| index as i32);
-                let key = key_of(voxel);
-                current = current
-                    .filter(|&(held, _)| held == key)
-                    .or_else(|| Some((key, self.blocks.get(&key))));
-                let value =
-                    current.and_then(|(_, block)| block).map_or(0, |block| block[place_of(voxel)]);
-                RayHit {
-                    distance: entered * self.resolution(),
-                    occupancy: self.filter.classify(value),
-                }
-            },
-        );
-        Ok(hits.take_while(|hit| hit.distance <= max_range).find(|hit| hit.occupancy >= at_least))
+        let start = self.lattice_position("origin", origin)?;
+        let (mut current, mut map_ends) = (None, None);
+        for (voxel, entered) in Traversal::new(start, direction) {
+            let distance = entered * self.resolution();
+            if distance > max_range {
+                break;
+            }
+            let voxel = voxel.map(|index| index as i32);
+            let key = key_of(voxel);
+            current = current
+                .filter(|&(held, _)| held == key)
+                .or_else(|| Some((key, self.blocks.get(&key))));
+            let value =
+                current.and_then(|(_, block)| block).map_or(0, |block| block[place_of(voxel)]);
+            let occupancy = self.filter.classify(value);
+            if occupancy >= at_least {
+                return Ok(Some(RayHit { distance, occupancy }));
+            }
+            // Finding the map's end costs a step for each block, so a shorter ray is spared that.
+            if entered > self.blocks.len().min(1 << 19) as f64
+                && entered > *map_ends.get_or_insert_with(|| self.end_along(start, direction))
+            {
+                break;
+            }
+            require(
+                entered <= 1e6,
+                "max_range",
+                max_range,
+                "at most a million voxels in this map",
+            )?;
+        }
+        Ok(None)
+    }
+
+    /// How far a ray goes until it is past every block on its way. Lengths are in voxels.
+    fn end_along(&self, start: Point3<f64>, direction: Vector3<f64>) -> f64 {
+        /// A little over half a block's diagonal.
+        const RADIUS: f64 = 7.0;
+        let offsets = self
+            .blocks
+            .keys()
+            .map(|key| Point3::from(key.map(|index| f64::from(index) * 8.0 + 4.0)) - start);
+        let on_the_way = offsets.filter(|offset| offset.cross(&direction).norm() <= RADIUS);
+        on_the_way.map(|offset| offset.dot(&direction)).fold(0.0, f64::max) + 2.0 * RADIUS
     }
 
     /// The view from above of the voxels that meet the band `heights` of world z, on any `geometry`.

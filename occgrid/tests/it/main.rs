@@ -3,6 +3,7 @@
 mod binary;
 mod cloud;
 mod common;
+mod distance_map;
 mod fusion;
 mod grid;
 mod laser;
@@ -11,6 +12,7 @@ mod map_server;
 mod occupancy;
 #[cfg(feature = "octomap")]
 mod octomap;
+mod planning;
 mod shapes;
 #[cfg(feature = "serde")]
 mod stored;

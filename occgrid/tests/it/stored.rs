@@ -64,3 +64,19 @@ fn damaged_data_is_refused_with_its_cause() {
         assert!(message.contains(cause), "{message}");
     }
 }
+
+#[test]
+fn floats_that_are_not_finite_survive_json() {
+    let geometry = *open::<Grid<Occupancy>>(GRID).geometry();
+    let grid = Grid::from_vec(geometry, vec![f32::INFINITY, f32::NEG_INFINITY, 0.1]).unwrap();
+    let stored = serde_json::to_string(&grid).unwrap();
+    assert!(stored.ends_with(r#"["inf","-inf",0.1]}"#), "{stored}");
+    assert_eq!(open::<Grid<f32>>(&stored), grid);
+    let gaps = serde_json::to_string(&Grid::new(geometry, f64::NAN)).unwrap();
+    assert!(serde_json::from_str::<Grid<f64>>(&gaps).unwrap().as_slice()[0].is_nan());
+    // A null may have been any of the three.
+    assert!(refusal::<Grid<f32>>(&stored, "0.1]", "null]").contains("expected a number"));
+
+    let words = Grid::from_fn(geometry, |_| Some(("inf".to_owned(), 1.5)));
+    assert_eq!(open::<Grid<Option<(String, f64)>>>(&serde_json::to_string(&words).unwrap()), words);
+}

@@ -70,3 +70,13 @@ impl CommandCheckConfig {
         check_fraction("stop_probability", self.stop_probability)
     }
 }
+
+setters!(CommandCheckConfig {
+    with_length(length: f64),
+    with_width(width: f64),
+    with_max_deceleration(max_deceleration: f64),
+    with_max_yaw_deceleration(max_yaw_deceleration: f64),
+    with_stop_probability(stop_probability: f64),
+    with_horizon(horizon: f64),
+    with_pooling(pooling: Pooling),
+});

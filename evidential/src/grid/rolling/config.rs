@@ -64,3 +64,14 @@ impl EvidentialGridConfig {
         self.sensor.discounted().map(drop)
     }
 }
+
+setters!(EvidentialGridConfig {
+    with_free_half_life(free_half_life: f64),
+    with_occupied_half_life(occupied_half_life: f64),
+    with_transient_half_life(transient_half_life: f64),
+    with_conflict_half_life(conflict_half_life: f64),
+    with_min_appeared(min_appeared: f64),
+    with_moving_radius(moving_radius: f64),
+    with_min_moving_cells(min_moving_cells: usize),
+    with_sensor(sensor: SensorModel),
+});
