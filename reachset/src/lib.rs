@@ -7,7 +7,7 @@
 //!
 //! ```
 //! use clearway_reachset::*;
-//! use nalgebra::{Isometry3, Point3, Vector3};
+//! use clearway_reachset::nalgebra::{Isometry3, Point3, Vector3};
 //!
 //! let automaton = MovementAutomaton::new(&Aircraft::new(AircraftConfig::default())?)?;
 //! let grid = AvoidanceGrid::new(AvoidanceGridConfig::default())?;
@@ -33,6 +33,7 @@
 //! | divide the field of view | [`AvoidanceGrid`] |
 //! | build, measure and save the trajectories | [`ReachSet`], [`Reduction`] |
 //! | say what is around | [`Situation`]: [`Scan`], [`MapObstacle`], [`Intruder`] |
+//! | chart from a voxel map or any distance field | [`Situation::with_distance_field`] |
 //! | choose the next movement | [`Planner::decide`] |
 //! | see why | [`Planner::rating`], [`Planner::trajectory_reachabilities`] |
 //! | fly through waypoints | [`Mission`] |
@@ -46,7 +47,11 @@
 
 extern crate alloc;
 
+#[macro_use]
+mod setters;
+
 mod automaton;
+mod chart;
 mod error;
 mod grid;
 mod intruder;

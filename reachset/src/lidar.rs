@@ -101,6 +101,9 @@ impl BeamPattern {
 /// One sweep of one LiDAR.
 ///
 /// A scan without points says that the view is clear. If the sensor has failed, pass no scan.
+///
+/// Points that are not finite are skipped, like beams without a return. But if there is nothing
+/// else, on half of the beams or more, the sensor is taken to have failed and to see nothing.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Scan<'a> {
@@ -125,19 +128,22 @@ impl<'a> Scan<'a> {
 
     pub(crate) fn validate(&self) -> Result<(), Error> {
         self.lidar.validate()?;
-        rigid("world_from_sensor", &self.world_from_sensor)?;
-        let broken = self.points.iter().find(|p| !(p.x + p.y + p.z).is_finite());
-        broken.map_or(Ok(()), |p| require(false, "a return", (p.x + p.y + p.z).into(), "finite"))
+        rigid("world_from_sensor", &self.world_from_sensor)
     }
 
-    /// The returns beyond the minimum range, in another frame.
+    pub(crate) fn has_failed(&self) -> bool {
+        let beams = self.lidar.horizontal_beams.saturating_mul(self.lidar.vertical_beams);
+        2 * self.points.len() >= beams && !self.points.iter().any(is_finite)
+    }
+
+    /// The finite returns beyond the minimum range, in another frame.
     pub(crate) fn returns(
         &self,
         frame_from_sensor: &Isometry3<f64>,
     ) -> impl Iterator<Item = Vector3<f64>> + use<'a> {
         let rotation = frame_from_sensor.rotation.to_rotation_matrix().into_inner();
         let (shift, min_range) = (frame_from_sensor.translation.vector, self.lidar.min_range);
-        self.points.iter().filter_map(move |point| {
+        self.points.iter().filter(|point| is_finite(point)).filter_map(move |point| {
             let (x, y, z) = (f64::from(point.x), f64::from(point.y), f64::from(point.z));
             let row =
                 |i| rotation[(i, 0)] * x + rotation[(i, 1)] * y + rotation[(i, 2)] * z + shift[i];
@@ -146,3 +152,17 @@ impl<'a> Scan<'a> {
         })
     }
 }
+
+fn is_finite(point: &Point3<f32>) -> bool {
+    point.x.is_finite() && point.y.is_finite() && point.z.is_finite()
+}
+
+setters!(BeamPattern {
+    with_horizontal_fov(horizontal_fov: f64),
+    with_horizontal_beams(horizontal_beams: usize),
+    with_min_elevation(min_elevation: f64),
+    with_max_elevation(max_elevation: f64),
+    with_vertical_beams(vertical_beams: usize),
+    with_min_range(min_range: f64),
+    with_max_range(max_range: f64),
+});

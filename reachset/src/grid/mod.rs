@@ -224,3 +224,12 @@ impl AvoidanceGrid {
         self.locate(point).map(|(column, layer)| column * self.config.layers + layer)
     }
 }
+
+setters!(AvoidanceGridConfig {
+    with_max_range(max_range: f64),
+    with_layers(layers: usize),
+    with_horizontal_fov(horizontal_fov: f64),
+    with_horizontal_cells(horizontal_cells: usize),
+    with_vertical_fov(vertical_fov: f64),
+    with_vertical_cells(vertical_cells: usize),
+});

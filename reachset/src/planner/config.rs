@@ -64,3 +64,13 @@ impl PlannerConfig {
         self.safety_margin * self.correction_share
     }
 }
+
+setters!(PlannerConfig {
+    with_safety_margin(safety_margin: f64),
+    with_correction_share(correction_share: f64),
+    with_min_reachability(min_reachability: f64),
+    with_min_visibility(min_visibility: f64),
+    with_replan_interval(replan_interval: usize),
+    with_memory_duration(memory_duration: impl Into<Option<f64>>),
+    with_rating(rating: RatingConfig),
+});

@@ -23,7 +23,7 @@ impl Surroundings<'_> {
         let start = place as f64 * self.movement_duration;
         let end = start + self.movement_duration;
         let traffic = self.situation.intruders.iter().map(|i| i.gap((&from, start), (&to, end)));
-        let charted = self.situation.map.iter().map(|o| o.segment_distance(&from, &to, self.keep));
+        let charted = self.situation.chart().map(|o| o.segment_distance(&from, &to, self.keep));
         let detected = self.memory.distance(&from, &to, self.keep);
         self.keep - traffic.chain(charted).fold(detected, f64::min)
     }

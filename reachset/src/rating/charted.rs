@@ -4,24 +4,25 @@ use nalgebra::{Isometry3, Point3};
 
 use super::CellRating;
 use super::samples::{CellSamples, PER_CELL};
-use crate::{AvoidanceGrid, MapObstacle};
+use crate::{AvoidanceGrid, Situation};
 
 /// Needs the visibility to be set.
 pub(super) fn rate(
     grid: &AvoidanceGrid,
     samples: &CellSamples,
     world_from_grid: &Isometry3<f64>,
-    map: &[MapObstacle],
+    situation: &Situation,
     cells: &mut [CellRating],
 ) {
     let vehicle = Point3::from(world_from_grid.translation.vector);
-    if map.iter().all(|obstacle| obstacle.distance(&vehicle) > grid.config().max_range) {
+    if situation.chart().all(|obstacle| obstacle.distance(&vehicle) > grid.config().max_range) {
         return;
     }
     for (index, cell) in cells.iter_mut().enumerate().filter(|(_, cell)| cell.visibility < 1.0) {
         let (center, radius) = samples.bounds[index];
         let center = world_from_grid * Point3::from(center);
-        let mut near = map.iter().filter(|obstacle| obstacle.distance(&center) < radius).peekable();
+        let mut near =
+            situation.chart().filter(|obstacle| obstacle.distance(&center) < radius).peekable();
         if near.peek().is_none() {
             continue;
         }

@@ -140,12 +140,20 @@ impl Ratings {
         let Self { cells, samples, detector, traffic } = self;
         let grid_from_world = world_from_grid.inverse();
         cells.fill(CellRating::default());
-        for scan in situation.scans {
+        for scan in situation.scans.iter().filter(|scan| !scan.has_failed()) {
             detector.rate(grid, &(grid_from_world * scan.world_from_sensor), scan, cells);
         }
-        charted::rate(grid, samples, world_from_grid, situation.map, cells);
+        charted::rate(grid, samples, world_from_grid, situation, cells);
         for intruder in situation.intruders {
             traffic.rate(grid, samples, tree, &grid_from_world, intruder, cells);
         }
     }
 }
+
+setters!(RatingConfig {
+    with_obstacle_area(obstacle_area: f64),
+    with_line(line: bool),
+    with_body(body: bool),
+    with_cone_rays(cone_rays: usize),
+    with_timing(timing: Timing),
+});

@@ -121,3 +121,12 @@ impl VehicleModel for Aircraft {
         pitch.abs() <= self.config.max_pitch + 1e-3
     }
 }
+
+setters!(AircraftConfig {
+    with_speed(speed: f64),
+    with_yaw_rate(yaw_rate: f64),
+    with_pitch_rate(pitch_rate: f64),
+    with_max_pitch(max_pitch: f64),
+    with_movement_duration(movement_duration: f64),
+    with_allow_reversals(allow_reversals: bool),
+});

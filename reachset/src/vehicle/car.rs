@@ -96,3 +96,10 @@ impl VehicleModel for Car {
         MOVEMENTS.get(previous).zip(MOVEMENTS.get(next)).is_some_and(|(a, b)| a.1 * b.1 >= 0.0)
     }
 }
+
+setters!(CarConfig {
+    with_speed(speed: f64),
+    with_wheelbase(wheelbase: f64),
+    with_max_steering_angle(max_steering_angle: f64),
+    with_movement_duration(movement_duration: f64),
+});

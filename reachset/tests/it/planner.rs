@@ -150,12 +150,10 @@ fn bad_input_is_named_and_changes_nothing() {
     let (good, now) =
         (scan(&wall, BeamPattern::default()), Situation::new(0.0, Isometry3::identity()));
     let lost = [Intruder::new(Point3::new(f64::NAN, 0.0, 0.0), Vector3::x(), 1.0)];
-    let broken = [Point3::new(1.0, f32::INFINITY, 0.0)];
     let elsewhere = Scan::new(&[], Isometry3::translation(5.0, 0.0, 0.0), BeamPattern::default());
     let in_degrees = scan(&[], with(|l: &mut BeamPattern| l.horizontal_fov = 90.0));
     for (situation, cause) in [
         (now.with_scans(&[good]).with_intruders(&lost), "an intruder's position is NaN"),
-        (now.with_scans(&[good, scan(&broken, BeamPattern::default())]), "a return is inf"),
         (now.with_scans(&[good, elsewhere]), "a sensor's distance from the vehicle is 5"),
         (now.with_scans(&[good, in_degrees]), "the LiDAR's horizontal_fov is 90"),
         (Situation::new(-1.0, Isometry3::identity()).with_scans(&[good]), "time is -1"),
@@ -196,4 +194,40 @@ fn no_decision_allocates() {
         });
         assert_eq!(allocations.count_total, 0);
     }
+}
+
+#[test]
+fn points_that_are_not_finite_are_skipped_but_a_scan_of_them_sees_nothing() {
+    let (lidar, mut planner) = (BeamPattern::default(), planner(|_| ()));
+    let mut plan_for = |points: &[Point3<f32>]| {
+        planner.clear();
+        let scans = [scan(points, lidar)];
+        let situation = Situation::new(0.0, Isometry3::identity()).with_scans(&scans);
+        let decision = planner.decide(&situation, &goal_ahead()).unwrap();
+        (decision.is_safe(), decision.plan().movements.to_vec())
+    };
+    let ball = cast(&lidar, |beam| range_to_ball(beam, Vector3::new(7.0, 0.0, 0.0), 1.0));
+    let broken = [Point3::new(f32::NAN, 0.0, 0.0), Point3::new(1.0, f32::INFINITY, 0.0)];
+    assert_ne!(plan_for(&ball), plan_for(&[]));
+    assert_eq!(plan_for(&[&broken[..], &ball].concat()), plan_for(&ball));
+    assert_eq!(plan_for(&broken), plan_for(&[]));
+    assert!(!plan_for(&vec![broken[0]; lidar.beams().count()]).0);
+}
+
+#[test]
+fn a_distance_field_is_kept_clear_of_like_the_shape_that_it_describes() {
+    let (mut planner, scans) = (planner(|_| ()), clear_view());
+    let now = Situation::new(0.0, Isometry3::identity()).with_scans(&scans);
+    let mut plan_for = |situation: Situation<'_>| {
+        planner.clear();
+        let decision = planner.decide(&situation, &goal_ahead()).unwrap();
+        (decision.is_safe(), decision.plan().positions.to_vec())
+    };
+    // A wire across the way, which the LiDAR does not see.
+    let wire = [MapObstacle::line([6.4, -9.0, 0.1].into(), [6.4, 9.0, 0.1].into(), 0.0).unwrap()];
+    let field = |point: Point3<f64>| wire[0].distance(&point).min(2.0);
+    let (safe, positions) = plan_for(now.with_distance_field(&field));
+    assert!(safe && positions != plan_for(now).1);
+    assert_eq!(positions, plan_for(now.with_map(&wire)).1);
+    assert!(!plan_for(now.with_distance_field(&|_| f64::NAN)).0);
 }
