@@ -2,7 +2,7 @@
 //!
 //! ```
 //! use clearway_perception::{Detector, DetectorConfig, Label};
-//! use nalgebra::{Isometry3, Point3};
+//! use clearway_perception::nalgebra::{Isometry3, Point3};
 //!
 //! // A floor 1.5 m below the sensor, and a post 6 m ahead.
 //! let floor = (0..2500).map(|i| [(i / 50 - 25) as f32 * 0.4, (i % 50 - 25) as f32 * 0.4, -1.5]);
@@ -22,6 +22,7 @@
 //! | feed a tracker | [`Obstacle::footprint`] with [`Obstacle::edges`], or [`Obstacle::reference`] |
 //! | feed an occupancy grid | [`Label::blocks`], [`Segmentation::heights`] |
 //! | get poses from the scans, alone or with wheels or an IMU | [`Odometry`], [`Guess`] |
+//! | register two clouds, with a covariance | [`CloudAligner`] |
 //! | fill a grid while the obstacles are still being found | [`Detector::remove_ground`] |
 //! | limit the range, or mask the own vehicle | [`Crop`] |
 //! | undo the smear of a moving sensor | [`Motion`] |
@@ -43,6 +44,10 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+#[macro_use]
+mod setters;
+
+mod alignment;
 mod buffer;
 #[cfg(feature = "camera")]
 pub mod camera;
@@ -57,6 +62,7 @@ mod polar;
 mod shape;
 mod simd;
 
+pub use alignment::{AlignerConfig, Alignment, CloudAligner};
 pub use cloud::{Bounds, Crop, MAX_POINTS, Motion, VoxelFilter};
 pub use cluster::{ClusterConfig, Clusterer, Clusters};
 pub use detect::{

@@ -220,3 +220,8 @@ fn longest(class: Class) -> f64 {
         Class::Pedestrian | Class::Unknown => 1.0,
     }
 }
+
+setters!(AssociationConfig {
+    with_min_iou(min_iou: f64),
+    with_min_score(min_score: f64),
+});

@@ -19,7 +19,7 @@ pub trait Projection {
 ///
 /// ```
 /// use clearway_perception::camera::{ImageSize, PinholeCamera, Projection};
-/// use nalgebra::{Point2, Point3, Vector2};
+/// use clearway_perception::nalgebra::{Point2, Point3, Vector2};
 ///
 /// let size = ImageSize::new(640, 480)?;
 /// let camera = PinholeCamera::new(size, Vector2::repeat(500.0), Point2::new(320.0, 240.0))?;

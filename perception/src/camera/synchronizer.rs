@@ -158,3 +158,9 @@ impl<T> Synchronizer<T> {
         false
     }
 }
+
+setters!(SynchronizerConfig {
+    with_streams(streams: usize),
+    with_tolerance(tolerance: f64),
+    with_queue_length(queue_length: usize),
+});

@@ -2,14 +2,20 @@ use crate::error::{Error, require};
 use nalgebra::Point3;
 
 /// A box with its sides along the sensor's axes.
+///
+/// In text formats an infinite side is stored as `"inf"` or `"-inf"`, since JSON has no such number.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Bounds {
     /// The smallest x, y and z inside, m. May be minus infinity.
+    #[cfg_attr(feature = "serde", serde(serialize_with = "super::corner::serialize"))]
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "super::corner::lowest"))]
     pub min: [f64; 3],
     /// The largest x, y and z inside, m. May be infinity.
+    #[cfg_attr(feature = "serde", serde(serialize_with = "super::corner::serialize"))]
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "super::corner::highest"))]
     pub max: [f64; 3],
 }
 
@@ -36,7 +42,7 @@ impl Bounds {
 ///
 /// ```
 /// use clearway_perception::{Bounds, Crop};
-/// use nalgebra::Point3;
+/// use clearway_perception::nalgebra::Point3;
 ///
 /// let mut crop = Crop::default();
 /// crop.own_vehicle = Some(Bounds::new([-2.0, -1.0, -2.0], [2.5, 1.0, 0.0]));
@@ -122,3 +128,10 @@ impl CropTest {
             & !inside(self.own_vehicle)
     }
 }
+
+setters!(Crop {
+    with_min_range(min_range: f64),
+    with_max_range(max_range: f64),
+    with_region(region: impl Into<Option<Bounds>>),
+    with_own_vehicle(own_vehicle: impl Into<Option<Bounds>>),
+});

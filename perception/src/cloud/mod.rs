@@ -1,5 +1,7 @@
 //! Preparing a cloud: cropping, thinning and motion correction.
 
+#[cfg(feature = "serde")]
+mod corner;
 mod crop;
 mod motion;
 mod voxel;

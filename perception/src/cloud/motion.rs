@@ -8,7 +8,7 @@ use nalgebra::{ComplexField, Isometry3, Point3, Vector3};
 ///
 /// ```
 /// use clearway_perception::Motion;
-/// use nalgebra::{Isometry3, Point3};
+/// use clearway_perception::nalgebra::{Isometry3, Point3};
 ///
 /// let (before, now) = (Isometry3::identity(), Isometry3::translation(1.0, 0.0, 0.0));
 /// let motion = Motion::between(&before, &now, 0.1)?;

@@ -12,7 +12,7 @@ const HALF_SPAN: i64 = 1 << 20;
 ///
 /// ```
 /// use clearway_perception::VoxelFilter;
-/// use nalgebra::Point3;
+/// use clearway_perception::nalgebra::Point3;
 ///
 /// let points = [[5.0, 0.0, 0.0], [5.25, 0.25, 0.0], [-5.0, 0.0, 0.0]].map(Point3::from);
 /// let mut filter = VoxelFilter::new(0.5)?;

@@ -73,7 +73,7 @@ impl Clusters {
 ///
 /// ```
 /// use clearway_perception::{ClusterConfig, Clusterer};
-/// use nalgebra::Point3;
+/// use clearway_perception::nalgebra::Point3;
 ///
 /// let post = |y: f32| (0..5).map(move |i| Point3::new(10.0, y, 0.2 * i as f32));
 /// let points: Vec<_> = post(0.0).chain(post(2.0)).chain([Point3::new(30.0, 0.0, 0.0)]).collect();
@@ -147,3 +147,9 @@ impl Clusterer {
         Ok(&self.clusters)
     }
 }
+
+setters!(ClusterConfig {
+    with_tolerance(tolerance: f64),
+    with_tolerance_growth(tolerance_growth: f64),
+    with_min_points(min_points: usize),
+});

@@ -30,3 +30,10 @@ impl Default for DetectorConfig {
         }
     }
 }
+
+setters!(DetectorConfig {
+    with_clearance(clearance: f64),
+    with_crop(crop: Crop),
+    with_ground(ground: GroundConfig),
+    with_cluster(cluster: ClusterConfig),
+});

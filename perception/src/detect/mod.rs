@@ -42,7 +42,7 @@ use nalgebra::{Isometry3, Point3};
 ///
 /// ```
 /// use clearway_perception::{Detector, DetectorConfig, Label};
-/// use nalgebra::{Isometry3, Point3};
+/// use clearway_perception::nalgebra::{Isometry3, Point3};
 ///
 /// // A 2D scan of a board, 1.5 m wide, 4 m ahead.
 /// let points: Vec<_> = (0..=30).map(|i| Point3::new(4.0, 0.05 * i as f32, 0.0)).collect();

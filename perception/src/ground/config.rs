@@ -61,3 +61,11 @@ impl GroundConfig {
         require("ground.sensor_height", height, 0.0..=1000.0, "from 0 to 1000 m")
     }
 }
+
+setters!(GroundConfig {
+    with_method(method: GroundMethod),
+    with_max_step(max_step: f64),
+    with_max_slope(max_slope: f64),
+    with_sensor_height(sensor_height: impl Into<Option<f64>>),
+    with_seed(seed: u64),
+});

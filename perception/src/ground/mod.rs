@@ -79,7 +79,7 @@ impl Ground {
 ///
 /// ```
 /// use clearway_perception::{Crop, GroundConfig, GroundSegmenter};
-/// use nalgebra::{Isometry3, Point3};
+/// use clearway_perception::nalgebra::{Isometry3, Point3};
 ///
 /// // A road that climbs 5 %, 1.5 m below the sensor, and one point 1 m above it.
 /// let road = |x: f32, y: f32| Point3::new(x, y, 0.05 * x - 1.5);

@@ -13,3 +13,8 @@ pub struct OdometryConfig {
     /// Which points to use.
     pub crop: Crop,
 }
+
+setters!(OdometryConfig {
+    with_resolution(resolution: impl Into<Option<f64>>),
+    with_crop(crop: Crop),
+});

@@ -60,7 +60,7 @@ const CHANGED_SCENE: f64 = 0.7;
 ///
 /// ```
 /// use clearway_perception::{Fit, Odometry, OdometryConfig};
-/// use nalgebra::Point3;
+/// use clearway_perception::nalgebra::Point3;
 ///
 /// // A 2D scan of a room of 10 m by 6 m, from `x` metres past its middle.
 /// let scan = |x: f32| -> Vec<Point3<f32>> {

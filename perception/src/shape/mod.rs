@@ -34,7 +34,7 @@ impl OrientedBox {
     ///
     /// ```
     /// use clearway_perception::OrientedBox;
-    /// use nalgebra::Point3;
+    /// use clearway_perception::nalgebra::Point3;
     ///
     /// let side = (0..=40).map(|i| Point3::new(10.0 + 0.1 * i as f32, 3.0, 0.0));
     /// let rear = (0..=18).map(|i| Point3::new(10.0, 3.0 + 0.1 * i as f32, 0.0));

@@ -78,3 +78,20 @@ fn the_crop_applies_both_ranges_and_the_region() {
     crop.retain(&mut points).unwrap();
     assert_eq!(points.iter().map(|point| point.x).collect::<Vec<_>>(), [2.0, 10.0]);
 }
+
+#[cfg(feature = "serde")]
+#[test]
+fn an_open_box_survives_json_and_toml() {
+    use clearway_perception::Bounds;
+
+    let open = Bounds::new([0.0, f64::NEG_INFINITY, -3.0], [f64::INFINITY, 9.0, 3.5]);
+    assert_eq!(
+        serde_json::from_str::<Bounds>(&serde_json::to_string(&open).unwrap()).unwrap(),
+        open
+    );
+    assert_eq!(toml::from_str::<Bounds>(&toml::to_string(&open).unwrap()).unwrap(), open);
+    assert_eq!(toml::from_str::<Bounds>("min = [0, -inf, -3]\nmax = [inf, 9, 3.5]").unwrap(), open);
+    let first_release = r#"{"min":[0.0,null,-3.0],"max":[null,9.0,3.5]}"#;
+    assert_eq!(serde_json::from_str::<Bounds>(first_release).unwrap(), open);
+    assert!(toml::from_str::<Bounds>("min = [0, 'left', 0]\nmax = [1, 1, 1]").is_err());
+}

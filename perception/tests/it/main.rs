@@ -1,5 +1,6 @@
 //! Tests of the LiDAR side of the crate, through its public API.
 
+mod alignment;
 mod bad_input;
 mod cloud;
 mod cluster;

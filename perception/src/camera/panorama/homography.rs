@@ -136,3 +136,10 @@ impl Homography {
         Ok(HomographyFit { homography, matches, inliers, error })
     }
 }
+
+setters!(HomographyConfig {
+    with_max_error(max_error: f64),
+    with_min_inliers(min_inliers: usize),
+    with_trials(trials: usize),
+    with_seed(seed: u64),
+});

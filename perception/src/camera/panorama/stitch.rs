@@ -12,7 +12,7 @@ use crate::camera::{Error, Image, ImageBox, ImageSize, MountedCamera, Projection
 ///
 /// ```
 /// use clearway_perception::camera::{Homography, Image, ImageSize, Panorama};
-/// use nalgebra::{Matrix3, Vector2};
+/// use clearway_perception::nalgebra::{Matrix3, Vector2};
 ///
 /// // For real cameras: Homography::between(&right.to_gray(), &left.to_gray(), &config)?.homography
 /// let left_from_right = Homography::new(Matrix3::new_translation(&Vector2::new(40.0, 0.0)))?;

@@ -110,3 +110,9 @@ impl<S: DetectionSource> DetectionSource for Tiled<S> {
         Ok(all)
     }
 }
+
+setters!(TileConfig {
+    with_aspect_ratio(aspect_ratio: f64),
+    with_min_overlap(min_overlap: f64),
+    with_min_iou(min_iou: f64),
+});

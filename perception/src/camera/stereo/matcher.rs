@@ -139,3 +139,12 @@ impl fmt::Debug for StereoMatcher {
         f.debug_struct("StereoMatcher").field("config", &self.config).finish_non_exhaustive()
     }
 }
+
+setters!(StereoConfig {
+    with_max_disparity(max_disparity: usize),
+    with_step_penalty(step_penalty: u8),
+    with_jump_penalty(jump_penalty: u8),
+    with_uniqueness(uniqueness: f64),
+    with_min_region_size(min_region_size: usize),
+    with_fill_gaps(fill_gaps: bool),
+});

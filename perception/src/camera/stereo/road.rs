@@ -193,3 +193,15 @@ impl RoadSegmenter {
         }
     }
 }
+
+setters!(RoadConfig {
+    with_min_obstacle_height(min_obstacle_height: f64),
+    with_clearance(clearance: f64),
+    with_slope_tolerance(slope_tolerance: f64),
+    with_disparity_std(disparity_std: f64),
+    with_max_depth_std(max_depth_std: f64),
+    with_corridor_width(corridor_width: f64),
+    with_max_tilt(max_tilt: f64),
+    with_max_camera_height(max_camera_height: f64),
+    with_seed(seed: u64),
+});

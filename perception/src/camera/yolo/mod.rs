@@ -166,3 +166,10 @@ fn quoted(mut text: &str) -> impl Iterator<Item = &str> {
         Some(name)
     })
 }
+
+setters!(YoloConfig {
+    with_min_score(min_score: f64),
+    with_max_iou(max_iou: f64),
+    with_input_side(input_side: usize),
+    with_class_names(class_names: Vec<String>),
+});
