@@ -26,6 +26,7 @@
 //! | see what was lost or skipped | [`Source::take_warnings`], [`Counters`] |
 //! | decode a device's bytes yourself, also without `std` | [`Decoder`] and the device's module |
 //! | feed in a sensor of your own | implement [`Source`]; fill the scan with [`Scan::push`] |
+//! | write a cloud as PCD or PLY | [`CloudWriter`] |
 //! | read CSV, or text for a TOML or YAML parser | [`text`] |
 //!
 //! # Sources
@@ -164,11 +165,13 @@ mod ros;
 mod ros2;
 #[cfg(feature = "std")]
 pub mod text;
+#[cfg(feature = "std")]
+mod writer;
 #[cfg(any(feature = "mcap", feature = "rosbag2"))]
 mod zstd;
 
 #[cfg(feature = "std")]
-pub use {config::SourceConfig, open::open};
+pub use {config::SourceConfig, open::open, writer::CloudWriter};
 
 #[cfg(all(doctest, feature = "xyz"))]
 #[doc = include_str!("../README.md")]

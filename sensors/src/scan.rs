@@ -13,7 +13,7 @@ use crate::ImuSample;
 ///
 /// ```
 /// use clearway_sensors::{Return, Scan};
-/// use nalgebra::Point3;
+/// use clearway_sensors::nalgebra::Point3;
 ///
 /// let mut scan = Scan::new();
 /// scan.push(Point3::new(f32::NAN, 0.0, 0.0));
