@@ -1,5 +1,5 @@
 use anyhow::{Result, ensure};
-use clearway::tracking::TrackerConfig;
+use clearway::tracking::{ScoreScale, TrackSelection, TrackerConfig};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -34,9 +34,11 @@ pub(crate) struct Scores {
 }
 
 impl Scores {
-    pub(crate) fn probability(&self, logit: f64, range: f64) -> f64 {
-        let even = self.even_logit - self.far_slope * (range - self.far_range).max(0.0);
-        1.0 / (1.0 + (even - logit).exp())
+    pub(crate) fn of_logits(&self) -> ScoreScale {
+        ScoreScale::default()
+            .with_even_logit(self.even_logit)
+            .with_far_range(self.far_range)
+            .with_far_slope(self.far_slope)
     }
 }
 
@@ -51,28 +53,31 @@ pub(crate) enum Scale {
 
 impl Default for Config {
     fn default() -> Self {
-        let mut tracker = TrackerConfig::default();
-        tracker.position_std = 0.15;
-        tracker.min_score = 0.2;
-        tracker.instant_confirm_score = 0.8;
-        tracker.confirm_duration = 0.1;
-        tracker.max_tentative_coast_duration = 0.3;
-        tracker.max_coast_duration = 2.0;
-        tracker.smoothing_duration = 0.5;
+        let selection = TrackSelection::default();
+        let ScoreScale { even_logit, far_range, far_slope, .. } = ScoreScale::default();
         Self {
             frame_duration: 0.1,
             image_size: [1242.0, 375.0],
 
-            max_predicted_duration: 0.2,
-            min_predicted_age: 1.0,
-            min_written_score: 0.45,
-            scores: Scores { scale: Scale::Auto, even_logit: 2.0, far_range: 40.0, far_slope: 0.1 },
-            tracker,
+            max_predicted_duration: selection.max_coast_duration,
+            min_predicted_age: selection.min_coasting_age,
+            min_written_score: selection.min_score,
+            scores: Scores { scale: Scale::Auto, even_logit, far_range, far_slope },
+            tracker: TrackerConfig::detector_boxes(),
         }
     }
 }
 
 impl Config {
+    /// Durations are rounded to whole frames.
+    pub(crate) fn selection(&self) -> TrackSelection {
+        let slack = self.frame_duration / 2.0;
+        TrackSelection::default()
+            .with_min_score(self.min_written_score)
+            .with_max_coast_duration(self.max_predicted_duration + slack)
+            .with_min_coasting_age(self.min_predicted_age - slack)
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
         let [width, height] = self.image_size;
         for (name, value, min, max) in [

@@ -57,8 +57,9 @@ pub(crate) fn read_detections(path: &Path, scores: &Scores) -> Result<Vec<Vec<La
     let all_probabilities = frames.iter().flatten().all(is_probability);
     if scores.scale == Scale::Logit || scores.scale == Scale::Auto && !all_probabilities {
         for label in frames.iter_mut().flatten() {
-            label.probability =
-                scores.probability(label.probability, label.solid.base.coords.xz().norm());
+            label.probability = scores
+                .of_logits()
+                .probability(label.probability, label.solid.base.coords.xz().norm());
         }
     }
     Ok(frames)

@@ -6,7 +6,7 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::Result;
-use clearway::tracking::{Track, TrackStatus, wrap_angle};
+use clearway::tracking::{Track, TrackSelection, wrap_angle};
 
 use crate::camera::{CLASS_NAMES, Camera};
 use crate::common::OutputFile;
@@ -15,15 +15,20 @@ use crate::input::Label;
 
 pub(crate) struct TrackWriter<'a> {
     file: OutputFile,
-    config: &'a Config,
+    selection: TrackSelection,
     /// The type of each written track's last detection.
     kinds: HashMap<u64, &'a str>,
     boxes: usize,
 }
 
 impl<'a> TrackWriter<'a> {
-    pub(crate) fn create(path: &Path, config: &'a Config) -> Result<Self> {
-        Ok(Self { file: OutputFile::create(path)?, config, kinds: HashMap::new(), boxes: 0 })
+    pub(crate) fn create(path: &Path, config: &Config) -> Result<Self> {
+        Ok(Self {
+            file: OutputFile::create(path)?,
+            selection: config.selection(),
+            kinds: HashMap::new(),
+            boxes: 0,
+        })
     }
 
     pub(crate) fn write_frame(
@@ -33,7 +38,7 @@ impl<'a> TrackWriter<'a> {
         labels: &'a [Label],
         camera: &Camera,
     ) -> Result<()> {
-        for track in tracks.iter().filter(|track| is_written(track, self.config)) {
+        for track in tracks.iter().filter(|track| self.selection.admits(track)) {
             let label = track.detection.map(|index| &labels[index]);
             let solid = camera.solid(track);
             // A box that is mostly out of the image has no sound projection: keep the detector's.
@@ -65,14 +70,4 @@ impl<'a> TrackWriter<'a> {
         self.file.finish()?;
         Ok((self.kinds.len(), self.boxes))
     }
-}
-
-fn is_written(track: &Track, config: &Config) -> bool {
-    // Half a frame of slack, since times are sums of frame durations.
-    let slack = config.frame_duration / 2.0;
-    let bridges_a_gap = track.coast_duration < config.max_predicted_duration + slack
-        && track.age + slack > config.min_predicted_age;
-    track.score >= config.min_written_score
-        && (track.status == TrackStatus::Confirmed
-            || track.status == TrackStatus::Coasting && bridges_a_gap)
 }

@@ -27,6 +27,8 @@
 //! | to | use |
 //! |---|---|
 //! | follow many objects through frames of boxes | [`Tracker`], with [`Detection`]s in and [`Track`]s out |
+//! | track with a radar, in clutter or through turns | [`MeasuredVelocity`], [`ClutterConfig`], [`TurnConfig`] |
+//! | track a learned detector's boxes | [`TrackerConfig::detector_boxes`], [`ScoreScale`], [`TrackSelection`] |
 //! | filter one state | [`KalmanFilter`], which is also the [`ExtendedKalmanFilter`] |
 //! | filter through strongly curved models | [`UnscentedKalmanFilter`] |
 //! | start from no knowledge | [`InformationFilter`] |
@@ -104,7 +106,10 @@ pub use model::{
 pub use nalgebra;
 pub use real::{Real, wrap_angle};
 #[cfg(feature = "alloc")]
-pub use tracker::{Class, Detection, Edges, Sight, Track, TrackStatus, Tracker, TrackerConfig};
+pub use tracker::{
+    Class, ClutterConfig, Detection, Edges, MeasuredVelocity, ScoreScale, Sight, Track,
+    TrackSelection, TrackStatus, Tracker, TrackerConfig, TurnConfig,
+};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

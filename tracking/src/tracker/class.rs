@@ -41,6 +41,10 @@ impl ClassVotes {
         self.extra[class as usize] += weight;
     }
 
+    pub(super) fn keep_extra(&mut self, of: &Self) {
+        self.extra = of.extra;
+    }
+
     /// With no votes that count, the class is unknown.
     pub(super) fn winner(&self, count_detected: bool) -> Class {
         let detected = if count_detected { self.detected } else { Default::default() };

@@ -1,3 +1,4 @@
+use super::{ClutterConfig, TurnConfig};
 use crate::{Error, check};
 
 /// Settings of a [`Tracker`](super::Tracker). The defaults suit road users seen at 5 to 40 Hz.
@@ -39,6 +40,16 @@ pub struct TrackerConfig {
     /// How far a whole box must have been seen to travel, over about the last second, to become
     /// `moving`, m. Default 0.4.
     pub min_moving_distance: f64,
+    /// Boxes with more than this between the top of one and the bottom of the other are never one
+    /// object, m. Default `None`: heights play no part.
+    pub max_vertical_gap: Option<f64>,
+    /// How much older than the latest a frame may be, s. The frames of that long, at most 1000,
+    /// are kept and taken again after a late one. Default 0: a late frame is refused.
+    pub max_delay: f64,
+    /// Follow turns. Default `None`: velocities are taken as constant.
+    pub turns: Option<TurnConfig>,
+    /// Allow for false detections. Default `None`: each track takes its best detection whole.
+    pub clutter: Option<ClutterConfig>,
 }
 
 impl Default for TrackerConfig {
@@ -58,11 +69,20 @@ impl Default for TrackerConfig {
             min_moving_speed: 0.6,
             max_stopped_speed: 0.3,
             min_moving_distance: 0.4,
+            max_vertical_gap: None,
+            max_delay: 0.0,
+            turns: None,
+            clutter: None,
         }
     }
 }
 
 impl TrackerConfig {
+    /// Whether two boxes, each a `[z, height]`, are near enough in height to be one object.
+    pub(super) fn are_level(&self, a: [f64; 2], b: [f64; 2]) -> bool {
+        self.max_vertical_gap.is_none_or(|gap| (a[0] - b[0]).abs() - (a[1] + b[1]) / 2.0 <= gap)
+    }
+
     pub(super) fn validate(&self) -> Result<(), Error> {
         // With these bounds and those on detections, no step of a track's filter can overflow.
         for (name, value) in [
@@ -80,9 +100,13 @@ impl TrackerConfig {
             ("max_coast_duration", self.max_coast_duration),
             ("min_moving_speed", self.min_moving_speed),
             ("min_moving_distance", self.min_moving_distance),
+            ("max_vertical_gap", self.max_vertical_gap.unwrap_or(0.0)),
+            ("max_delay", self.max_delay),
         ] {
             check::parameter(name, value, (0.0..=1e3).contains(&value), "from 0 to 1000")?;
         }
+        self.turns.as_ref().map_or(Ok(()), TurnConfig::validate)?;
+        self.clutter.as_ref().map_or(Ok(()), ClutterConfig::validate)?;
         check::probability("min_score", self.min_score)?;
         check::probability("min_confirm_score", self.min_confirm_score)?;
         check::probability("instant_confirm_score", self.instant_confirm_score)?;
@@ -111,4 +135,8 @@ setters!(TrackerConfig {
     with_min_moving_speed(min_moving_speed: f64),
     with_max_stopped_speed(max_stopped_speed: f64),
     with_min_moving_distance(min_moving_distance: f64),
+    with_max_vertical_gap(max_vertical_gap: impl Into<Option<f64>>),
+    with_max_delay(max_delay: f64),
+    with_turns(turns: impl Into<Option<TurnConfig>>),
+    with_clutter(clutter: impl Into<Option<ClutterConfig>>),
 });

@@ -1,8 +1,8 @@
 use core::cmp::Ordering;
 
-use nalgebra::Point2;
+use nalgebra::{ComplexField, Matrix2, Point2};
 
-use super::{Class, rectangle::Rectangle};
+use super::{Class, MeasuredVelocity, rectangle::Rectangle};
 use crate::Error;
 
 /// Which sides of a detection's box are real ends of the object.
@@ -46,7 +46,8 @@ pub struct Detection {
     pub length: f64,
     /// The size across the yaw, m.
     pub width: f64,
-    /// The vertical size, m. It is smoothed, and plays no part in matching. Default 0.
+    /// The vertical size, m. It is smoothed, and counts in matching only with a
+    /// [`max_vertical_gap`](super::TrackerConfig::max_vertical_gap). Default 0.
     pub height: f64,
     /// The height of the box's centre, m. Treated like `height`. Default 0.
     pub z: f64,
@@ -59,6 +60,11 @@ pub struct Detection {
     pub class_is_guess: bool,
     /// Which sides are real. Default all; for a cluster of points see [`Detection::seen_from`].
     pub edges: Edges,
+    /// The covariance of the error in `center`, m², with variances up to 10⁶. Default `None`: the
+    /// tracker's `position_std` along each axis.
+    pub covariance: Option<Matrix2<f64>>,
+    /// What was measured of its velocity. Default `None`.
+    pub velocity: Option<MeasuredVelocity>,
 }
 
 impl Detection {
@@ -76,6 +82,8 @@ impl Detection {
             class,
             class_is_guess: false,
             edges,
+            covariance: None,
+            velocity: None,
         }
     }
 
@@ -98,6 +106,14 @@ impl Detection {
         Rectangle::new(self.center, self.yaw, self.length, self.width)
     }
 
+    /// Its deviation in the direction in which that is greatest, if it has a covariance, m.
+    pub(super) fn greatest_std(&self) -> Option<f64> {
+        self.covariance.map(|matrix| {
+            let radius = ComplexField::hypot((matrix.m11 - matrix.m22) / 2.0, matrix.m12);
+            ComplexField::sqrt(matrix.trace() / 2.0 + radius)
+        })
+    }
+
     pub(super) fn validate(&self, index: usize) -> Result<(), Error> {
         let coordinate = (-1e9, 1e9, "within ±1e9 m");
         let size = (0.0, 1e4, "from 0 to 10000 m");
@@ -111,7 +127,22 @@ impl Detection {
             ("height", self.height, size),
             ("score", self.score, (0.0, 1.0, "from 0 to 1")),
         ];
-        for (name, value, (min, max, allowed)) in fields {
+        let of_covariance = self.covariance.into_iter().flat_map(|matrix| {
+            let variance = (0.0, 1e6, "from 0 to 1e6 m²");
+            let most = ComplexField::sqrt(matrix.m11 * matrix.m22);
+            let slack = 1e-6 * most;
+            [
+                ("covariance.m11", matrix.m11, variance),
+                ("covariance.m22", matrix.m22, variance),
+                ("covariance.m12", matrix.m12, (-most - slack, most + slack, "within ±√(m11·m22)")),
+                (
+                    "covariance.m21",
+                    matrix.m21,
+                    (matrix.m12 - slack, matrix.m12 + slack, "equal to m12"),
+                ),
+            ]
+        });
+        for (name, value, (min, max, allowed)) in fields.into_iter().chain(of_covariance) {
             if !(min..=max).contains(&value) {
                 return Err(Error::InvalidDetection { index, name, value, allowed });
             }
@@ -127,5 +158,21 @@ impl Detection {
         numbers
             .find(|order| order.is_ne())
             .unwrap_or_else(|| (self.class, self.edges).cmp(&(other.class, other.edges)))
+            .then_with(|| self.optional_bits().cmp(other.optional_bits()))
+    }
+
+    fn optional_bits(&self) -> impl Iterator<Item = u64> {
+        let of_velocity = self.velocity.iter().flat_map(MeasuredVelocity::numbers);
+        self.covariance.iter().flatten().chain(of_velocity).map(|number| number.to_bits())
     }
 }
+
+setters!(Detection {
+    with_height(height: f64),
+    with_z(z: f64),
+    with_score(score: f64),
+    with_class(class: Class),
+    with_edges(edges: Edges),
+    with_covariance(covariance: impl Into<Option<Matrix2<f64>>>),
+    with_velocity(velocity: impl Into<Option<MeasuredVelocity>>),
+});

@@ -3,8 +3,9 @@
 use alloc::vec::Vec;
 
 use super::{
-    Detection,
+    Detection, TrackerConfig,
     index::{Bounds, BoxIndex},
+    rectangle::Rectangle,
     view::{COMPACT_SIZE, FRAGMENT_MARGIN, View},
 };
 
@@ -24,6 +25,18 @@ pub(super) struct Sighting {
     pub(super) view: View,
     /// The sighting that this one is part of: a seat seen through a car's window, or a second leg.
     pub(super) parent: Option<usize>,
+    /// The detection's `z` and `height`.
+    pub(super) level: [f64; 2],
+    /// How far the gate reaches for the detection's own covariance, m; 0 without one.
+    pub(super) reach: f64,
+}
+
+impl Sighting {
+    /// Where it may be.
+    fn region(&self) -> Rectangle {
+        let footprint = self.view.footprint;
+        Rectangle { size: footprint.size.add_scalar(2.0 * self.reach), ..footprint }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -36,30 +49,34 @@ pub(super) struct Frame {
 }
 
 impl Frame {
-    pub(super) fn load(&mut self, detections: &[Detection], min_score: f64) {
-        let usable =
-            detections.iter().enumerate().filter(|(_, detection)| detection.score >= min_score);
+    pub(super) fn load(&mut self, detections: &[Detection], config: &TrackerConfig) {
+        let usable = detections
+            .iter()
+            .enumerate()
+            .filter(|(_, detection)| detection.score >= config.min_score);
         self.sightings.clear();
         self.sightings.extend(usable.map(|(index, detection)| Sighting {
             index,
             view: View::of(detection),
             parent: None,
+            level: [detection.z, detection.height],
+            reach: config.gate * detection.greatest_std().unwrap_or(0.0),
         }));
         self.sightings
             .sort_unstable_by(|a, b| detections[a.index].canonical_order(&detections[b.index]));
-        self.index.rebuild(self.sightings.iter().map(|sighting| sighting.view.footprint));
+        self.index.rebuild(self.sightings.iter().map(Sighting::region));
         for child in 0..self.sightings.len() {
-            self.sightings[child].parent = self.parent_of(&self.sightings[child].view);
+            self.sightings[child].parent = self.parent_of(&self.sightings[child], config);
         }
-        self.pair_legs();
+        self.pair_legs(config);
     }
 
     /// Joins two leg-sized sightings that are each other's nearest. Tracked apart, each leg would
     /// stop and start with every stride.
-    fn pair_legs(&mut self) {
+    fn pair_legs(&mut self, config: &TrackerConfig) {
         self.nearest.clear();
         for place in 0..self.sightings.len() {
-            self.nearest.push(self.nearest_leg(place));
+            self.nearest.push(self.nearest_leg(place, config));
         }
         let mut paired = false;
         for (first, &nearest) in self.nearest.iter().enumerate() {
@@ -73,19 +90,20 @@ impl Frame {
             }
         }
         if paired {
-            self.index.rebuild(self.sightings.iter().map(|sighting| sighting.view.footprint));
+            self.index.rebuild(self.sightings.iter().map(Sighting::region));
         }
     }
 
-    fn nearest_leg(&self, place: usize) -> Option<usize> {
+    fn nearest_leg(&self, place: usize, config: &TrackerConfig) -> Option<usize> {
         let is_leg = |view: &View| view.is_compact() && view.footprint.size.max() <= MAX_LEG_SIZE;
-        let Sighting { view, parent, .. } = &self.sightings[place];
+        let Sighting { view, parent, level, .. } = &self.sightings[place];
         let mut nearest = (MAX_STRIDE, None);
         if parent.is_none() && is_leg(view) {
             self.search(&Bounds::around(&view.footprint, MAX_STRIDE), |other, sighting| {
                 let candidate =
                     ((sighting.view.footprint.center - view.footprint.center).norm(), Some(other));
-                if other != place && is_leg(&sighting.view) && candidate < nearest {
+                let is_beside = other != place && config.are_level(*level, sighting.level);
+                if is_beside && is_leg(&sighting.view) && candidate < nearest {
                     nearest = candidate;
                 }
             });
@@ -110,7 +128,8 @@ impl Frame {
         &self.sightings[place]
     }
 
-    fn parent_of(&self, child: &View) -> Option<usize> {
+    fn parent_of(&self, child: &Sighting, config: &TrackerConfig) -> Option<usize> {
+        let (child, level) = (&child.view, child.level);
         if child.is_whole() {
             return None;
         }
@@ -120,7 +139,8 @@ impl Frame {
             let View { footprint, .. } = &self.sightings[place].view;
             let is_vehicle_sized = footprint.size.max() > (1.5 * length).max(COMPACT_SIZE)
                 && footprint.size.min() <= MAX_VEHICLE_WIDTH;
-            if is_vehicle_sized && child.is_fragment_of(footprint) {
+            let is_level = config.are_level(level, self.sightings[place].level);
+            if is_vehicle_sized && is_level && child.is_fragment_of(footprint) {
                 parent = parent.max(Some(place));
             }
         });

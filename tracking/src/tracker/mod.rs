@@ -3,14 +3,22 @@
 mod class;
 mod config;
 mod detection;
+mod detector;
 mod frame;
+mod history;
 mod index;
+mod joint;
+mod kinematics;
 mod motion;
 mod object;
+mod options;
 mod rectangle;
 mod shape;
 mod sight;
+mod soft;
 mod track;
+mod turns;
+mod velocity;
 mod view;
 
 use alloc::vec::Vec;
@@ -19,24 +27,36 @@ pub use self::{
     class::Class,
     config::TrackerConfig,
     detection::{Detection, Edges},
+    detector::{ScoreScale, TrackSelection},
+    options::{ClutterConfig, TurnConfig},
     sight::Sight,
     track::{Track, TrackStatus},
+    velocity::MeasuredVelocity,
 };
 use self::{
     frame::{Frame, MAX_VEHICLE_WIDTH},
+    history::History,
     index::Bounds,
+    joint::Joint,
     object::Object,
+    sight::Rays,
 };
 use crate::{Error, assignment::Matcher, check};
 
 /// Costs of a match are whole multiples of this.
 const COST_UNIT: f64 = 1e-6;
 
+fn whole_cost(cost: f64) -> i64 {
+    (cost.max(-1e6) / COST_UNIT) as i64
+}
+
 /// Follows many objects through frames of oriented boxes, online.
 ///
 /// Each object has a constant-velocity Kalman filter. A detection can belong to a track if it is
 /// within a Mahalanobis gate, or overlaps the track's box within twice that gate; among those
 /// pairs, the assignment with the least total cost (likelihood and likeness of size) is taken.
+/// On request it follows turns ([`TurnConfig`]), allows for false detections ([`ClutterConfig`]),
+/// tells heights apart and takes late frames: see [`TrackerConfig`].
 ///
 /// Give detections in a frame fixed to the ground, so that the vehicle's own motion adds no
 /// velocity. They may be a detector's whole boxes, or clusters of points with their [`Edges`]
@@ -71,6 +91,8 @@ pub struct Tracker {
     assignments: Vec<Option<u64>>,
     frame: Frame,
     matcher: Matcher<i64>,
+    joint: Joint,
+    history: History,
 }
 
 impl Tracker {
@@ -92,6 +114,8 @@ impl Tracker {
             assignments: Vec::new(),
             frame: Frame::default(),
             matcher: Matcher::default(),
+            joint: Joint::default(),
+            history: History::default(),
         })
     }
 
@@ -99,26 +123,46 @@ impl Tracker {
     ///
     /// Call it for empty frames too. It allocates only when a frame is busier than all before.
     ///
+    /// A frame up to [`max_delay`](TrackerConfig::max_delay) late is put in its place. The tracks
+    /// are then as of the latest frame, as if all had come in order, and keep the ids that they had.
+    ///
     /// # Errors
-    /// [`Error::LateMeasurement`] if `time` is before the last frame's;
+    /// [`Error::LateMeasurement`] if `time` is too far before the latest frame's;
     /// [`Error::InvalidDetection`]; [`Error::InvalidParameter`] for a time that is not finite or
     /// too many detections. The tracker is then unchanged.
     pub fn update(&mut self, time: f64, detections: &[Detection]) -> Result<&[Track], Error> {
-        self.update_with(time, detections, &sight::Boxes)
+        if let Some(latest) = self.time {
+            self.history.admit(latest, self.config.max_delay, time)?;
+        }
+        Self::check(None, time, detections)?;
+        if self.config.max_delay > 0.0 {
+            self.take_in_order(time, detections);
+        } else {
+            self.step(time, detections, None);
+        }
+        Ok(&self.tracks)
     }
 
     /// Like [`update`](Self::update), with what the frame's rays say. Frames of sensors with any
     /// fields of view may then be mixed, and things of any size are found to move.
     ///
     /// # Errors
-    /// As [`update`](Self::update).
+    /// As [`update`](Self::update). Rays are not kept, so this frame may not be late, and no later
+    /// call can go back before it.
     pub fn update_with(
         &mut self,
         time: f64,
         detections: &[Detection],
         sight: &dyn Sight,
     ) -> Result<&[Track], Error> {
-        let dt = check::elapsed(self.time, time)?;
+        Self::check(self.time, time, detections)?;
+        self.history.clear();
+        self.step(time, detections, Some(sight));
+        Ok(&self.tracks)
+    }
+
+    fn check(latest: Option<f64>, time: f64, detections: &[Detection]) -> Result<(), Error> {
+        check::elapsed(latest, time)?;
         let count = detections.len();
         check::parameter(
             "detections",
@@ -126,24 +170,28 @@ impl Tracker {
             count <= Self::MAX_DETECTIONS,
             "at most 100000",
         )?;
-        detections
-            .iter()
-            .enumerate()
-            .try_for_each(|(index, detection)| detection.validate(index))?;
+        detections.iter().enumerate().try_for_each(|(index, detection)| detection.validate(index))
+    }
 
-        self.time = Some(time);
+    fn step(&mut self, time: f64, detections: &[Detection], rays: Rays) {
+        let dt = self.time.replace(time).map_or(0.0, |latest| time - latest);
         self.objects.retain_mut(|object| object.predict(dt, &self.config));
-        self.frame.load(detections, self.config.min_score);
+        self.frame.load(detections, &self.config);
         self.assignments.clear();
-        self.assignments.resize(count, None);
-        self.match_detections(detections, sight);
+        self.assignments.resize(detections.len(), None);
+        match self.config.clutter.clone() {
+            Some(clutter) => self.match_softly(detections, rays, &clutter),
+            None => self.match_detections(detections, rays),
+        }
         self.objects.retain(|object| !object.is_lost(&self.config));
         self.claim_fragments();
         self.start_tracks(detections);
+        self.publish();
+    }
 
+    fn publish(&mut self) {
         self.tracks.clear();
-        self.tracks.extend(self.objects.iter().map(Object::track));
-        Ok(&self.tracks)
+        self.tracks.extend(self.objects.iter().map(|object| object.track(&self.config)));
     }
 
     /// Every live track, tentative ones included, in order of id.
@@ -151,7 +199,7 @@ impl Tracker {
         &self.tracks
     }
 
-    /// For each detection of the latest frame, the id of its track; `None` if it scored too low.
+    /// For each detection of the frame last given, the id of its track; `None` if it scored too low.
     ///
     /// Fragments of one object share an id, though the track took only one of them.
     pub fn assignments(&self) -> &[Option<u64>] {
@@ -177,6 +225,7 @@ impl Tracker {
     /// Forgets every track and the time, as when the world frame changes. No id is used again.
     pub fn clear(&mut self) {
         self.time = None;
+        self.history.clear();
         self.objects.clear();
         self.tracks.clear();
         self.assignments.clear();
@@ -187,12 +236,14 @@ impl Tracker {
         &self.config
     }
 
-    fn match_detections(&mut self, detections: &[Detection], sight: &dyn Sight) {
+    fn match_detections(&mut self, detections: &[Detection], rays: Rays) {
         self.matcher.reset(self.frame.sightings.len());
         for object in &self.objects {
             self.frame.search(&object.search_region(&self.config), |column, sighting| {
-                if let Some(cost) = object.match_cost(&sighting.view, &self.config) {
-                    self.matcher.allow(column, (cost.max(-1e6) / COST_UNIT) as i64);
+                if let Some(cost) =
+                    object.match_cost(sighting, &detections[sighting.index], &self.config)
+                {
+                    self.matcher.allow(column, whole_cost(cost));
                 }
             });
             self.matcher.finish_row();
@@ -201,10 +252,10 @@ impl Tracker {
             if let Some(column) = self.matcher.column_of(row) {
                 let sighting = &self.frame.sightings[column];
                 let index = sighting.index;
-                object.update(sighting, &detections[index], sight, &self.config);
+                object.update(sighting, &detections[index], None, rays, &self.config);
                 self.assignments[index] = object.detection.map(|_| object.id);
             } else {
-                object.miss(sight.is_empty(&object.track()), &self.config);
+                object.miss(rays, &self.config);
             }
         }
     }
@@ -219,6 +270,7 @@ impl Tracker {
             self.frame.search(&Bounds::around(&footprint, 0.0), |_, sighting| {
                 if footprint.size.min() <= MAX_VEHICLE_WIDTH
                     && sighting.view.is_fragment_of(&footprint)
+                    && object.is_level_with(sighting, &self.config)
                 {
                     self.assignments[sighting.index].get_or_insert(object.id);
                 }
@@ -227,11 +279,20 @@ impl Tracker {
     }
 
     fn start_tracks(&mut self, detections: &[Detection]) {
-        for sighting in self.frame.sightings.iter().filter(|sighting| sighting.parent.is_none()) {
-            if self.assignments[sighting.index].is_none() {
+        for (place, sighting) in self.frame.sightings.iter().enumerate() {
+            if sighting.parent.is_none() && self.assignments[sighting.index].is_none() {
+                let presence = self.config.clutter.as_ref().map_or(1.0, |clutter| {
+                    self.joint.unclaimed(place) * clutter.new_object_probability
+                });
                 self.last_id += 1;
                 let detection = &detections[sighting.index];
-                self.objects.push(Object::new(self.last_id, sighting, detection, &self.config));
+                self.objects.push(Object::new(
+                    self.last_id,
+                    sighting,
+                    detection,
+                    presence,
+                    &self.config,
+                ));
                 self.assignments[sighting.index] = Some(self.last_id);
             }
         }

@@ -17,15 +17,5 @@ pub trait Sight {
     fn has_moved(&self, track: &Track, detection: usize) -> Option<bool>;
 }
 
-/// A detector that sees everywhere, and no rays.
-pub(super) struct Boxes;
-
-impl Sight for Boxes {
-    fn is_empty(&self, _: &Track) -> Option<bool> {
-        Some(true)
-    }
-
-    fn has_moved(&self, _: &Track, _: usize) -> Option<bool> {
-        None
-    }
-}
+/// `None` for a detector that sees everywhere and gives boxes alone.
+pub(super) type Rays<'a> = Option<&'a dyn Sight>;

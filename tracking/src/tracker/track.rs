@@ -28,6 +28,7 @@ pub struct Track {
     /// The velocity over ground, m/s. Unless the track is `moving` this is mostly noise.
     pub velocity: Vector2<f64>,
     /// How fast its velocity has lately turned anticlockwise, rad/s. 0 unless it is `moving`.
+    /// With [`turns`](super::TrackerConfig::turns), it is that of the likelier model.
     pub yaw_rate: f64,
     /// The covariance of `[x, y, vx, vy]`. It leaves out parts of the object never seen.
     pub covariance: Matrix4<f64>,
@@ -56,7 +57,7 @@ pub struct Track {
     /// The probability that it exists. Detections raise it, and frames that find its place empty
     /// lower it.
     pub existence: f64,
-    /// The place in the latest frame's slice of the detection it took.
+    /// The place of the detection it took, in the slice that was last given.
     pub detection: Option<usize>,
     /// The time since its first detection, s.
     pub age: f64,

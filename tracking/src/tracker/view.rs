@@ -82,6 +82,8 @@ pub(super) struct Comparison {
     /// The new size less the old one.
     pub(super) growth: Vector2<f64>,
     pub(super) axes: [AxisReading; 2],
+    /// The detection's covariance, less the even part of it that `axes` hold.
+    pub(super) uneven_noise: Matrix2<f64>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -147,7 +149,7 @@ impl Comparison {
             };
             AxisReading { jump, std: Vector2::new(position_std, doubt + refit).norm(), basis }
         });
-        Self { view, quarter_turns, growth, axes }
+        Self { view, quarter_turns, growth, axes, uneven_noise: Matrix2::zeros() }
     }
 
     /// Puts all of `offset`, the new centre less the predicted one, down to the change of view.
@@ -166,7 +168,7 @@ impl Comparison {
         let footprint = &self.view.footprint;
         let along = footprint.world(Vector2::x() * self.axes[0].std);
         let across = footprint.world(Vector2::y() * self.axes[1].std);
-        along * along.transpose() + across * across.transpose()
+        along * along.transpose() + across * across.transpose() + self.uneven_noise
     }
 
     /// Whether both views show about the same part of an object.

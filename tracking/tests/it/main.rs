@@ -18,6 +18,8 @@ mod singular;
 #[cfg(feature = "serde")]
 mod stored;
 #[cfg(feature = "alloc")]
+mod targets;
+#[cfg(feature = "alloc")]
 mod tracker;
 mod twins;
 

@@ -1,32 +1,28 @@
 //! Everything the tracker knows of one object, and its life cycle.
 
-use nalgebra::{ComplexField, Matrix4, Point2, RealField, Vector2, Vector4};
+mod matching;
+
+use nalgebra::{Matrix2, Point2, RealField, Vector2};
 
 use super::{
-    Class, Detection, Sight, Track, TrackStatus, TrackerConfig,
+    Class, Detection, Rays, Track, TrackStatus, TrackerConfig,
     class::ClassVotes,
     frame::Sighting,
-    index::Bounds,
+    kinematics::Kinematics,
     motion::MotionEvidence,
     rectangle::Rectangle,
     shape::Shape,
-    view::{COMPACT_SIZE, Comparison, View},
+    view::{COMPACT_SIZE, View},
 };
-use crate::{ConstantVelocity, Estimate, Filter, Innovation, KalmanFilter, Position};
+use crate::Position;
 
 /// Durations are compared with this slack in seconds, so that 3 × 0.1 s counts as 0.3 s.
-const TIME_SLACK: f64 = 1e-6;
-/// What a wholly different size costs in a match, on the scale of a squared Mahalanobis distance.
-const SIZE_COST: f64 = 6.0;
-/// What a match with an established track is worth over one with a tentative track.
-const CONFIRMED_BONUS: f64 = 4.0;
+pub(super) const TIME_SLACK: f64 = 1e-6;
 /// The time constant of `z`, s. It is short because roads slope.
 const Z_MEMORY: f64 = 0.1;
 
 /// The time constant of the yaw rate, s: long enough to average noise, and short against a turn.
 const TURN_MEMORY: f64 = 0.5;
-/// How many times longer a moving object may suddenly appear.
-const MAX_GROWTH: f64 = 3.5;
 /// The share of an unproven velocity that is lost in a frame without a clean step.
 const UNPROVEN_VELOCITY_LOSS: f64 = 0.7;
 /// A step is clean only up to this normalised innovation squared: 99% of χ² with 2 degrees.
@@ -49,7 +45,7 @@ const MAX_ODDS: f64 = 999.0;
 pub(super) struct Object {
     pub(super) id: u64,
     /// Follows the centre of the part last seen.
-    filter: KalmanFilter<f64, ConstantVelocity<f64>, 4>,
+    pub(super) kinematics: Kinematics,
     shape: Shape,
     motion: MotionEvidence,
     pub(super) votes: ClassVotes,
@@ -67,6 +63,8 @@ pub(super) struct Object {
     is_out_of_view: bool,
     /// The odds that it exists.
     odds: f64,
+    /// In clutter, the probability that it is there to be detected, which replaces `odds`.
+    pub(super) presence: f64,
     has_moved: bool,
     yaw_rate: f64,
     /// Whether its detections' classes are guesses.
@@ -80,16 +78,19 @@ impl Object {
         id: u64,
         sighting: &Sighting,
         detection: &Detection,
+        presence: f64,
         config: &TrackerConfig,
     ) -> Self {
-        let estimate =
-            at_rest(sighting.view.footprint.center, config.position_std, config.initial_speed_std);
+        let noise = detection.covariance.map_or(usual_noise(config), |own| own.symmetric_part());
+        let center = sighting.view.footprint.center;
+        let mut kinematics = Kinematics::at_rest(center, noise, config.initial_speed_std, config);
+        if let Some(velocity) = &detection.velocity {
+            // The speed has a spread of its own, so this cannot be singular.
+            let _ = kinematics.update_velocity(velocity);
+        }
         let mut object = Self {
             id,
-            filter: KalmanFilter::new(
-                ConstantVelocity::unchecked(config.acceleration_std),
-                estimate,
-            ),
+            kinematics,
             shape: Shape::new(sighting.view),
             motion: MotionEvidence::default(),
             votes: ClassVotes::default(),
@@ -103,6 +104,7 @@ impl Object {
             unseen_for: 0.0,
             is_out_of_view: true,
             odds: 1.0,
+            presence,
             has_moved: false,
             yaw_rate: 0.0,
             is_guessed: detection.class_is_guess,
@@ -110,17 +112,16 @@ impl Object {
             detection: Some(sighting.index),
         };
         object.votes.add_detected(detection.class, 1.0);
-        object.filter.set_simd(false);
         object.confirmed = object.earns_confirmation(detection, config);
         object
     }
 
     fn center(&self) -> Point2<f64> {
-        self.filter.estimate().mean.xy().into()
+        self.kinematics.estimate().mean.xy().into()
     }
 
     pub(super) fn velocity(&self) -> Vector2<f64> {
-        self.filter.estimate().mean.fixed_rows::<2>(2).into()
+        self.kinematics.estimate().mean.fixed_rows::<2>(2).into()
     }
 
     pub(super) fn footprint(&self) -> Rectangle {
@@ -135,10 +136,12 @@ impl Object {
         self.unseen_for += dt;
         let is_on_foot = self.last.is_compact() && self.velocity().norm() < MAX_WALKING_SPEED;
         let share = if is_on_foot { WALKING_ACCELERATION_SHARE } else { 1.0 };
-        *self.filter.model_mut() = ConstantVelocity::unchecked(share * config.acceleration_std);
+        if let Some(clutter) = &config.clutter {
+            self.presence = clutter.presence_after(self.presence, self.confirmed, dt);
+        }
         let limit = config.max_coast_duration.max(config.max_tentative_coast_duration);
         (self.unseen_for <= limit + TIME_SLACK || was_seen && dt <= 2.0 * limit)
-            && self.filter.predict(dt).is_ok()
+            && self.kinematics.predict(dt, share * config.acceleration_std, config).is_ok()
     }
 
     pub(super) fn is_lost(&self, config: &TrackerConfig) -> bool {
@@ -155,49 +158,34 @@ impl Object {
         self.is_out_of_view && self.unseen_for <= 2.0 * config.max_tentative_coast_duration
     }
 
-    /// The region that a detection must touch to pass the gate.
-    pub(super) fn search_region(&self, config: &TrackerConfig) -> Bounds {
-        Bounds::around(&self.footprint(), self.reach(config))
-    }
-
-    /// How far from its predicted box the object can be, m.
-    fn reach(&self, config: &TrackerConfig) -> f64 {
-        let covariance = &self.filter.estimate().covariance;
-        let variance =
-            covariance.m11.max(covariance.m22) + config.position_std * config.position_std;
-        config.gate * ComplexField::sqrt(variance)
-    }
-
-    /// Whether a moving object had better coast than take `view`: a wall that it has run together
-    /// with, or a scrap of a vehicle.
-    fn is_out_of_scale(&self, view: &View) -> bool {
-        let size = self.footprint().size;
-        let is_wall = view.footprint.size.max() > MAX_GROWTH * size.max().max(0.5);
-        let is_scrap = view.is_compact()
-            && size.max() > MAX_GROWTH * COMPACT_SIZE
-            && size.min() > COMPACT_SIZE;
-        self.motion.moving && (is_wall || is_scrap)
-    }
-
     /// Whether its box is known well enough for what lies inside to be part of it.
     pub(super) fn is_located(&self) -> bool {
         self.detection.is_some() || self.motion.moving && self.footprint().size.min() > COMPACT_SIZE
     }
 
     /// Takes in a frame without a detection. A cluster not known to move stays where it was seen.
-    pub(super) fn miss(&mut self, is_empty: Option<bool>, config: &TrackerConfig) {
+    /// Returns whether its place was seen empty.
+    pub(super) fn miss(&mut self, rays: Rays, config: &TrackerConfig) -> bool {
+        let is_empty = rays.map_or(Some(true), |rays| rays.is_empty(&self.track(config)));
         self.is_out_of_view &= is_empty.is_none();
         if is_empty == Some(true) {
             self.odds /= DETECTION_ODDS;
         }
-        if self.awaits_its_sensor(config) {
-            return;
+        // Without rays the frame may be another sensor's, and a detector's box is no chance cluster.
+        let is_excused = self.awaits_its_sensor(config) || rays.is_none() && self.always_whole;
+        if !is_excused {
+            self.lose_sight(config);
         }
+        is_empty == Some(true)
+    }
+
+    fn lose_sight(&mut self, config: &TrackerConfig) {
         self.motion.doubt();
         let walks = self.motion.is_steady() && self.velocity().norm() < MAX_WALKING_SPEED;
         if !self.motion.moving && !self.always_whole && !walks {
             let center = self.last.footprint.center;
-            self.filter.set_estimate(at_rest(center, config.position_std, MAX_WALKING_SPEED / 2.0));
+            self.kinematics =
+                Kinematics::at_rest(center, usual_noise(config), MAX_WALKING_SPEED / 2.0, config);
         }
     }
 
@@ -207,76 +195,39 @@ impl Object {
         self.motion.doubt();
         if !self.motion.moving && !self.motion.is_steady() && !self.last.is_distinctive() {
             let change = self.velocity() * -UNPROVEN_VELOCITY_LOSS;
-            self.nudge(Vector2::zeros(), change);
-            self.widen_velocity(change);
+            self.kinematics.nudge(Vector2::zeros(), change);
+            self.kinematics.widen_velocity(change);
         }
     }
 
-    fn nudge(&mut self, position: Vector2<f64>, velocity: Vector2<f64>) {
-        let mut estimate = *self.filter.estimate();
-        estimate.mean += Vector4::new(position.x, position.y, velocity.x, velocity.y);
-        self.filter.set_estimate(estimate);
-    }
-
-    /// Admits that the velocity may be off by `error`, so that the next steps can correct it.
-    fn widen_velocity(&mut self, error: Vector2<f64>) {
-        let mut estimate = *self.filter.estimate();
-        let error = Vector4::new(0.0, 0.0, error.x, error.y);
-        estimate.covariance += error * error.transpose();
-        self.filter.set_estimate(estimate);
-    }
-
-    fn compare(&self, view: &View, config: &TrackerConfig) -> Comparison {
-        Comparison::new(&self.shape.seen_at(self.center()), view, config.position_std)
-    }
-
-    /// The cost of taking `view` less that of taking nothing; `None` outside the gate.
-    pub(super) fn match_cost(&self, view: &View, config: &TrackerConfig) -> Option<f64> {
-        let comparison = self.compare(view, config);
-        let sensor = Position { noise: comparison.noise() };
-        let measured = view.footprint.center - comparison.jump();
-        let innovation: Innovation<f64, 2> =
-            self.filter.innovation(&sensor, &measured.coords).ok()?;
-
-        let gate = config.gate * config.gate;
-        let nis = innovation.nis();
-        let gap = self.footprint().gap_to(&view.footprint);
-        let is_near = nis <= gate && gap <= self.reach(config);
-        let overlaps = nis <= 4.0 * gate && gap <= 0.0;
-        // The less two views look alike, the more they must coincide.
-        let plausible = match comparison.is_alike() {
-            true => is_near || overlaps,
-            false => overlaps && !self.is_out_of_scale(view),
-        };
-        // A small thing in motion that jumps has not swerved: it is something else.
-        let hops = nis > gate && self.motion.moving && !self.last.is_distinctive();
-        if hops || !plausible {
-            return None;
-        }
-        // Twice the negative log-likelihood, with a flatter tail past the gate.
-        let distance = nis.min(gate) + (nis - gate).max(0.0) / 8.0;
-        let spread = innovation.factors.log_determinant();
-        let bonus = if self.confirmed { CONFIRMED_BONUS } else { 0.0 };
-        Some(distance + spread + SIZE_COST * comparison.size_mismatch() - bonus - (gate + 8.0))
-    }
-
+    /// Takes in a detection. With soft association, `otherwise` is the belief if the detection is
+    /// not its own, and the probability of that.
     pub(super) fn update(
         &mut self,
         sighting: &Sighting,
         detection: &Detection,
-        sight: &dyn Sight,
+        otherwise: Option<(Kinematics, f64)>,
+        rays: Rays,
         config: &TrackerConfig,
     ) {
-        let mut comparison = self.compare(&sighting.view, config);
+        let mut comparison = self.compare(&sighting.view, detection, config);
         let center = sighting.view.footprint.center;
         if self.motion.moving && !comparison.is_alike() {
             // After a split or a merge the edges are other edges; a proven velocity is worth more.
             comparison.disregard(center - self.center());
         }
-        self.nudge(comparison.jump(), Vector2::zeros());
+        self.kinematics.nudge(comparison.jump(), Vector2::zeros());
         let sensor = Position { noise: comparison.noise() };
         let before = self.velocity();
-        let Ok(innovation) = self.filter.update(&sensor, &center.coords) else { return };
+        let velocity = detection.velocity.as_ref();
+        let Ok(innovation) = self.kinematics.update(&sensor, &center.coords, velocity) else {
+            return;
+        };
+        if let Some((mut otherwise, probability)) = otherwise {
+            otherwise.nudge(comparison.jump(), Vector2::zeros());
+            self.kinematics.blend(&otherwise, probability);
+        }
+        let knows_its_noise = detection.covariance.is_some() || velocity.is_some();
 
         let dt = core::mem::take(&mut self.unseen_for);
         self.hits = self.hits.saturating_add(1);
@@ -298,7 +249,12 @@ impl Object {
             self.doubt();
         } else if innovation.nis() > MAX_CLEAN_NIS {
             self.doubt();
-            self.widen_velocity(innovation.residual() / dt.max(MIN_SURPRISE_DURATION) / 2.0);
+            // A surprise is blamed on the velocity only where no model of noise, turns or clutter
+            // accounts for it.
+            if !knows_its_noise && config.turns.is_none() && config.clutter.is_none() {
+                self.kinematics
+                    .widen_velocity(innovation.residual() / dt.max(MIN_SURPRISE_DURATION) / 2.0);
+            }
         } else if comparison.measures(self.velocity()) {
             self.motion.add(&comparison, step, self.velocity(), dt);
         }
@@ -306,7 +262,11 @@ impl Object {
         let least =
             if self.motion.moving { config.max_stopped_speed } else { config.min_moving_speed };
         let is_under_way = self.velocity().norm() > least;
-        let has_moved = is_under_way.then(|| sight.has_moved(&self.track(), sighting.index));
+        let has_moved = is_under_way.then(|| {
+            let by_rays = rays.and_then(|rays| rays.has_moved(&self.track(config), sighting.index));
+            by_rays
+                .or_else(|| (knows_its_noise && self.is_surely_under_way(config)).then_some(true))
+        });
         self.motion.add_sight(has_moved.flatten(), dt);
         if self.confirmed || self.earns_confirmation(detection, config) {
             self.motion.decide(&comparison, self.velocity(), config);
@@ -319,25 +279,40 @@ impl Object {
         }
     }
 
+    /// Whether standing still is outside the gate of its velocity.
+    fn is_surely_under_way(&self, config: &TrackerConfig) -> bool {
+        let (velocity, covariance) = (self.velocity(), &self.kinematics.estimate().covariance);
+        let variance = velocity.dot(&(covariance.fixed_view::<2, 2>(2, 2) * velocity));
+        velocity.norm_squared() * velocity.norm_squared() > config.gate * config.gate * variance
+    }
+
     fn earns_confirmation(&self, detection: &Detection, config: &TrackerConfig) -> bool {
         let followed = self.age + TIME_SLACK >= config.confirm_duration;
+        let is_no_clutter = config
+            .clutter
+            .as_ref()
+            .is_none_or(|clutter| self.presence >= clutter.confirm_probability);
         detection.score > config.instant_confirm_score
-            || followed && self.score >= config.min_confirm_score
+            || followed && is_no_clutter && self.score >= config.min_confirm_score
     }
 
     pub(super) fn class(&self) -> Class {
         self.votes.winner(self.has_moved || !self.is_guessed)
     }
 
-    pub(super) fn track(&self) -> Track {
+    pub(super) fn track(&self, config: &TrackerConfig) -> Track {
         let (velocity, moving) = (self.velocity(), self.motion.moving);
         let footprint = self.shape.facing_forward(self.center(), moving.then_some(velocity));
         Track {
             id: self.id,
             position: footprint.center,
             velocity,
-            yaw_rate: if moving { self.yaw_rate } else { 0.0 },
-            covariance: self.filter.estimate().covariance,
+            yaw_rate: if moving {
+                self.kinematics.yaw_rate().unwrap_or(self.yaw_rate)
+            } else {
+                0.0
+            },
+            covariance: self.kinematics.estimate().covariance,
             yaw: footprint.yaw(),
             length: footprint.size.x,
             width: footprint.size.y,
@@ -352,7 +327,11 @@ impl Object {
             },
             moving,
             has_moved: self.has_moved,
-            existence: self.odds / (1.0 + self.odds),
+            existence: if config.clutter.is_some() {
+                self.presence
+            } else {
+                self.odds / (1.0 + self.odds)
+            },
             detection: self.detection,
             age: self.age,
             coast_duration: self.unseen_for,
@@ -360,10 +339,6 @@ impl Object {
     }
 }
 
-fn at_rest(center: Point2<f64>, position_std: f64, speed_std: f64) -> Estimate<f64, 4> {
-    let std = Vector4::new(position_std, position_std, speed_std, speed_std);
-    Estimate {
-        mean: Vector4::new(center.x, center.y, 0.0, 0.0),
-        covariance: Matrix4::from_diagonal(&std.component_mul(&std)),
-    }
+fn usual_noise(config: &TrackerConfig) -> Matrix2<f64> {
+    Matrix2::from_diagonal_element(config.position_std * config.position_std)
 }
