@@ -1,5 +1,6 @@
 //! Obstacles that stay until they are seen to have gone.
 
+mod angles;
 mod sightlines;
 
 use alloc::vec::Vec;
@@ -86,14 +87,23 @@ pub struct ObstacleMemory {
     window: GridGeometry,
     /// Each cell's entry. The window wraps round in this table, so that nothing moves when it does.
     slots: Vec<u32>,
+    /// The width and height of that table, which are powers of two.
+    table: [usize; 2],
+    cells_per_metre: f64,
     entries: Vec<Entry>,
 }
 
 impl ObstacleMemory {
     /// An empty memory with the size and the cells of `window`.
     pub fn new(window: GridGeometry) -> Self {
-        let slots = alloc::vec![NO_MARK; window.width().next_power_of_two() * window.height().next_power_of_two()];
-        Self { window, slots, entries: Vec::with_capacity(window.cell_count() / 16) }
+        let table = [window.width(), window.height()].map(usize::next_power_of_two);
+        Self {
+            window,
+            slots: alloc::vec![NO_MARK; table[0] * table[1]],
+            table,
+            cells_per_metre: Float::recip(window.resolution()),
+            entries: Vec::with_capacity(window.cell_count() / 16),
+        }
     }
 
     /// The window, as of the last update.
@@ -119,7 +129,7 @@ impl ObstacleMemory {
         self.window = self.window.centered_on(center)?;
         let (low, high) = self.key_range();
         let is_inside =
-            |key: [i64; 2]| (0..2).all(|axis| (low[axis]..high[axis]).contains(&key[axis]));
+            |[x, y]: [i64; 2]| (x >= low[0]) & (x < high[0]) & (y >= low[1]) & (y < high[1]);
         self.retain_entries(|entry| {
             entry.mark.group = None;
             is_inside(entry.key)
@@ -164,6 +174,7 @@ impl ObstacleMemory {
         self.retain_entries(|_| false);
     }
 
+    #[inline]
     fn add(&mut self, key: [i64; 2], line: Upright, group: u32, time: f64) {
         let slot = self.slot_of(key);
         if self.slots[slot] == NO_MARK {
@@ -214,7 +225,7 @@ impl ObstacleMemory {
 
     #[inline]
     fn key_of(&self, position: Point2<f64>) -> [i64; 2] {
-        let per_metre = Float::recip(self.window.resolution());
+        let per_metre = self.cells_per_metre;
         // Faster than `floor`, which is a library call on some targets.
         let floor =
             |value: f64| (value as i64).saturating_sub(i64::from((value as i64 as f64) > value));
@@ -223,8 +234,7 @@ impl ObstacleMemory {
 
     #[inline]
     fn slot_of(&self, key: [i64; 2]) -> usize {
-        let [width, height] =
-            [self.window.width(), self.window.height()].map(usize::next_power_of_two);
+        let [width, height] = self.table;
         (key[1] as usize & (height - 1)) * width + (key[0] as usize & (width - 1))
     }
 }

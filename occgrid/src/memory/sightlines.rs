@@ -1,27 +1,26 @@
 //! A scan's rays, kept so that any place can be held against them.
 
 use alloc::vec::Vec;
-use core::f32::consts::{FRAC_PI_2, PI, TAU};
+use core::f32::consts::TAU;
 use core::ops::Range;
 
-use nalgebra::{Isometry3, Point2, Point3, Vector3};
+use nalgebra::{Isometry3, Matrix3, Point2, Point3, Vector3};
 use num_traits::Float;
 
+use super::angles::{ELEVATIONS, SECTORS, elevation_of, sector_of};
 use crate::error::{Error, require_finite, require_spatial_pose};
 use crate::kernels::{make_room, refill};
 
-/// Sectors of 0.18°, about a spinning LiDAR's finest step.
-const SECTORS: usize = 2048;
 /// Firings up to this many sectors apart are neighbours: 2°, more than any usual scanner's step.
 const MAX_GAP: usize = 12;
+/// Firings on each side of a place that speak for it.
+const FIRINGS: usize = 3;
 /// The most sectors to either side that are searched for a return beside a place.
 const MAX_BREADTH: usize = 32;
 /// Silence counts if it holds for this many sectors to either side: two firings or more in all.
 const SKY_BREADTH: usize = 2;
 /// Beams whose slopes differ by less are neighbours: a little more than the 2° of a 16-beam LiDAR.
 const BEAM_SPACING: f32 = 0.04;
-/// Elevations are told apart to 0.1°.
-const ELEVATIONS: usize = 1800;
 
 /// One return of a scan.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,6 +58,23 @@ impl Upright {
     }
 }
 
+/// What is asked most about one sector's rays.
+#[derive(Clone, Copy, Debug)]
+struct Extremes {
+    least_slope: f32,
+    longest: f32,
+    /// Of the highest ray: its slope, its signed range, and its return in the sensor's frame.
+    top: (f32, f32, Point3<f32>),
+}
+
+impl Extremes {
+    const NONE: Self = Self {
+        least_slope: f32::INFINITY,
+        longest: 0.0,
+        top: (f32::NEG_INFINITY, 0.0, Point3::new(0.0, 0.0, 0.0)),
+    };
+}
+
 /// The rays of one scan, which tell whether a place was empty *at a given height*.
 ///
 /// A grid calls a cell free when a ray passes over it. That says nothing about a kerb below the
@@ -77,13 +93,10 @@ pub struct Sightlines {
     slopes: Vec<f32>,
     /// Over the ground; negative if the return blocks.
     ranges: Vec<f32>,
-    /// The slopes in the sensor's own frame.
-    rises: Vec<f32>,
-    /// For each sector: its least slope, and its longest ray.
-    extremes: Vec<[f32; 2]>,
+    extremes: Vec<Extremes>,
     /// Whether a return ever came from each elevation.
     beams: Vec<bool>,
-    unsorted: Vec<(u32, [f32; 3])>,
+    unsorted: Vec<(u32, [f32; 2])>,
 }
 
 impl Sightlines {
@@ -95,7 +108,6 @@ impl Sightlines {
             starts: Vec::new(),
             slopes: Vec::new(),
             ranges: Vec::new(),
-            rises: Vec::new(),
             extremes: Vec::new(),
             beams: Vec::new(),
             unsorted: Vec::new(),
@@ -122,47 +134,62 @@ impl Sightlines {
         self.height = sensor_height as f32;
         let rotation = world_from_sensor.rotation.to_rotation_matrix().into_inner().cast::<f32>();
         let (height, reach) = (self.height, no_echo_range.min(1e4) as f32);
-        let silent = no_echo.iter().map(|&beam| Echo::new((beam * reach).into(), height, false));
-
+        refill(&mut self.starts, SECTORS + 1, 0);
+        refill(&mut self.extremes, SECTORS, Extremes::NONE);
+        self.beams.resize(ELEVATIONS + 1, false);
         self.unsorted.clear();
         make_room(&mut self.unsorted, echoes.size_hint().1.unwrap_or(0) + no_echo.len());
-        echoes.chain(silent).for_each(|Echo { point, height: end, blocks }| {
-            let level = rotation * point.coords;
-            let range = Float::sqrt(level.x * level.x + level.y * level.y);
-            let slope = (end - height) / range;
-            if slope.is_finite() && range.is_finite() {
-                let rise = point.z / Float::sqrt(point.x * point.x + point.y * point.y);
-                let ray = [slope, if blocks { -range } else { range }, rise];
-                self.unsorted.push((sector_of(level.x, level.y) as u32, ray));
-            }
-        });
+        for echo in echoes {
+            self.add(&rotation, echo);
+        }
+        for &beam in no_echo {
+            self.add(&rotation, Echo::new((beam * reach).into(), height, false));
+        }
         self.sort();
         Ok(())
     }
 
+    #[inline(always)]
+    fn add(&mut self, rotation: &Matrix3<f32>, Echo { point, height, blocks }: Echo) {
+        let row = |row: usize| {
+            rotation[(row, 0)] * point.x
+                + rotation[(row, 1)] * point.y
+                + rotation[(row, 2)] * point.z
+        };
+        let (x, y) = (row(0), row(1));
+        let range = Float::sqrt(x * x + y * y);
+        let slope = (height - self.height) / range;
+        if !(slope + range).is_finite() {
+            return;
+        }
+        let (sector, signed) = (sector_of(x, y), if blocks { -range } else { range });
+        self.unsorted.push((sector as u32, [slope, signed]));
+        self.starts[sector] += 1;
+        let extremes = &mut self.extremes[sector];
+        extremes.least_slope =
+            if slope < extremes.least_slope { slope } else { extremes.least_slope };
+        extremes.longest = if range > extremes.longest { range } else { extremes.longest };
+        if slope > extremes.top.0 {
+            extremes.top = (slope, signed, point);
+        }
+        // A steeper beam always meets the ground, and so is never silent.
+        if blocks && slope >= -BEAM_SPACING {
+            self.beams[elevation_of(rise_of(&point))] = true;
+        }
+    }
+
     fn sort(&mut self) {
-        refill(&mut self.starts, SECTORS + 1, 0);
-        refill(&mut self.extremes, SECTORS, [f32::INFINITY, 0.0]);
-        self.beams.resize(ELEVATIONS + 1, false);
-        for list in [&mut self.slopes, &mut self.ranges, &mut self.rises] {
+        for list in [&mut self.slopes, &mut self.ranges] {
             make_room(list, self.unsorted.len());
             list.resize(self.unsorted.len(), 0.0);
         }
-        self.unsorted.iter().for_each(|&(sector, _)| self.starts[sector as usize] += 1);
         for sector in 0..SECTORS {
             self.starts[sector + 1] += self.starts[sector];
         }
-        for &(sector, [slope, range, rise]) in &self.unsorted {
+        for &(sector, [slope, range]) in &self.unsorted {
             let start = &mut self.starts[sector as usize];
             *start -= 1;
-            let index = *start as usize;
-            (self.slopes[index], self.ranges[index], self.rises[index]) = (slope, range, rise);
-            let [lowest, longest] = &mut self.extremes[sector as usize];
-            (*lowest, *longest) = (lowest.min(slope), longest.max(range.abs()));
-            // A steeper beam always meets the ground, and so is never silent.
-            if slope >= -2.0 * BEAM_SPACING {
-                self.beams[elevation_of(rise)] = true;
-            }
+            (self.slopes[*start as usize], self.ranges[*start as usize]) = (slope, range);
         }
     }
 
@@ -210,36 +237,43 @@ impl Sightlines {
         let half = (0.5 * (high - low) - height_error(range)).max(0.03 + 0.0005 * range);
         let [low, high] = [-half, half].map(|by| (0.5 * (low + high) + by - self.height) / range);
         let beyond = range + depth(tolerance, range);
-        let passes_in = |sector: usize| {
-            let rays = self.slopes[self.rays(sector)].iter().zip(&self.ranges[self.rays(sector)]);
-            let (any, passes) = rays.fold((false, false), |(any, passes), (&slope, &range)| {
-                let is_level = (slope >= low) & (slope <= high);
-                (any | is_level, passes | (is_level & (range.abs() > beyond)))
-            });
-            any.then_some(passes)
-        };
-        let side = |turn: usize| (1..=MAX_GAP).find_map(|step| passes_in(sector + step * turn));
-        if self.around(sector, SKY_BREADTH).all(|sector| passes_in(sector).is_none())
-            && self.is_open_sky(sector, [low, high], beyond)
-        {
+        let tops =
+            self.around(sector, SKY_BREADTH).map(|sector| &self.extremes[sector % SECTORS].top);
+        let top = tops.reduce(|a, b| if b.0 > a.0 { b } else { a });
+        if top.is_some_and(|top| self.is_open_sky(top, [low, high], beyond)) {
             return true;
         }
-        passes_in(sector) != Some(false)
-            && [1, SECTORS - 1].into_iter().all(|turn| side(turn) == Some(true))
+        // Of the rays at its height: `None` if there are none, and else whether one went on.
+        let passes_in = |sector: usize| {
+            let rays = self.slopes[self.rays(sector)].iter().zip(&self.ranges[self.rays(sector)]);
+            let found = rays.fold(0, |found, (&slope, &range)| {
+                let is_level = u32::from((slope >= low) & (slope <= high));
+                found | (is_level * (1 + 2 * u32::from(range.abs() > beyond)))
+            });
+            (found != 0).then_some(found > 1)
+        };
+        let passes_on = |turn: usize| {
+            self.firings(sector, turn).any(|sector| self.extremes[sector].longest > beyond)
+                && self.firings(sector, turn).find_map(passes_in) == Some(true)
+        };
+        passes_on(1) && passes_on(SECTORS - 1) && passes_in(sector) != Some(false)
     }
 
     /// Whether a beam is known to lie between two `slopes`, and met nothing. 3D scanners do not
-    /// report such beams, so that is taken from the highest ray being lower, and not blocked short of `beyond`.
-    fn is_open_sky(&self, sector: usize, slopes: [f32; 2], beyond: f32) -> bool {
-        let rays = self.around(sector, SKY_BREADTH).flat_map(|sector| self.rays(sector));
-        let Some(top) = rays.max_by(|&a, &b| self.slopes[a].total_cmp(&self.slopes[b])) else {
-            return false;
-        };
-        let [from, to] =
-            slopes.map(|slope| elevation_of(slope - self.slopes[top] + self.rises[top]));
-        self.slopes[top] < slopes[0]
-            && !(-beyond..0.0).contains(&self.ranges[top])
-            && self.beams[from..=to].contains(&true)
+    /// report such beams, so that is taken from the `top` ray being lower, and not blocked short of
+    /// `beyond`.
+    fn is_open_sky(&self, top: &(f32, f32, Point3<f32>), slopes: [f32; 2], beyond: f32) -> bool {
+        let &(slope, range, point) = top;
+        slope.is_finite() && slope < slopes[0] && !(-beyond..0.0).contains(&range) && {
+            let [from, to] = slopes.map(|wanted| elevation_of(wanted - slope + rise_of(&point)));
+            self.beams[from.min(to)..=to].contains(&true)
+        }
+    }
+
+    /// The nearest sectors with rays on one side of `sector`. Several, since any one ray may be lost.
+    fn firings(&self, sector: usize, turn: usize) -> impl Iterator<Item = usize> {
+        let sectors = (1..=MAX_GAP).map(move |step| (sector + step * turn) % SECTORS);
+        sectors.filter(|&sector| self.extremes[sector].longest > 0.0).take(FIRINGS)
     }
 
     /// How many returns that block lie within `tolerance` of `position`. With a `height`, it counts
@@ -273,10 +307,8 @@ impl Sightlines {
     fn nearest_extremes(&self, position: Point2<f64>) -> Option<(f32, [f32; 2])> {
         let (sector, range) = self.locate(position)?;
         let side = |turn: usize| {
-            let extremes =
-                (1..=MAX_GAP).map(|step| self.extremes[(sector + step * turn) % SECTORS]);
-            // Two firings, since any one ray may be lost.
-            let firings = extremes.filter(|[_, longest]| *longest > 0.0).take(2);
+            let firings = self.firings(sector, turn).map(|sector| &self.extremes[sector]);
+            let firings = firings.map(|extremes| [extremes.least_slope, extremes.longest]);
             firings.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
         };
         let (left, right) = (side(1)?, side(SECTORS - 1)?);
@@ -308,29 +340,8 @@ fn depth(tolerance: f64, range: f32) -> f32 {
     tolerance as f32 + 0.005 * range
 }
 
-/// The arctangent of a `ratio` from 0 to 1, to 10⁻⁵ (Abramowitz and Stegun, 4.4.47).
+/// The tangent of a return's elevation in the sensor's frame.
 #[inline]
-fn small_atan(ratio: f32) -> f32 {
-    let square = ratio * ratio;
-    let terms = [0.020_835_1, -0.085_133, 0.180_141, -0.330_299_5, 0.999_866];
-    ratio * terms.iter().fold(0.0, |sum, term| sum * square + term)
-}
-
-/// The angle of a direction with no negative part.
-#[inline]
-fn quadrant_angle(x: f32, y: f32) -> f32 {
-    let angle = small_atan(x.min(y) / x.max(y));
-    if y > x { FRAC_PI_2 - angle } else { angle }
-}
-
-#[inline]
-fn sector_of(x: f32, y: f32) -> usize {
-    let angle = quadrant_angle(x.abs(), y.abs());
-    let angle = if x < 0.0 { PI - angle } else { angle };
-    ((PI + angle.copysign(y)) * (SECTORS as f32 / TAU)) as usize % SECTORS
-}
-
-fn elevation_of(rise: f32) -> usize {
-    let angle = quadrant_angle(1.0, rise.abs()).copysign(rise);
-    (((angle + FRAC_PI_2) * (ELEVATIONS as f32 / PI)) as usize).min(ELEVATIONS)
+fn rise_of(point: &Point3<f32>) -> f32 {
+    point.z / Float::sqrt(point.x * point.x + point.y * point.y)
 }

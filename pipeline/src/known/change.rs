@@ -13,8 +13,6 @@ const MAX_SAMPLES: usize = 24;
 pub(super) struct Change<'a> {
     /// `None` if the scan saw nothing.
     pub(super) view: Option<&'a View>,
-    /// The cells that it hit, in order of their cluster.
-    pub(super) marks: &'a [(u64, Upright)],
     pub(super) tolerance: f64,
 }
 
@@ -35,9 +33,8 @@ impl Sight for Change<'_> {
             (shift > self.tolerance).then(|| {
                 // The speed may be too high, so only the outer half of the shift is sure to be new.
                 let depth = (0.5 * shift).min(shift - self.tolerance);
-                let front =
-                    self.is_clear(part_of(self.marks, detection as u64), ahead, depth, &then.rays);
-                let back = self.is_clear(part_of(&then.marks, track.id), -ahead, depth, &now.rays);
+                let front = self.is_clear(now.marks_of(detection), ahead, depth, &then.rays);
+                let back = self.is_clear(then.marks_of_track(track.id), -ahead, depth, &now.rays);
                 // Either end may be only where the view ends, so one alone cannot speak against it.
                 if front == back { front } else { front.max(back).filter(|&is_clear| is_clear) }
             })?
@@ -51,7 +48,7 @@ impl Change<'_> {
     /// Whether `rays` saw through most of the marks within `depth` of the end that lies `towards`.
     fn is_clear(
         &self,
-        marks: &[(u64, Upright)],
+        marks: &[(u32, Upright)],
         towards: Vector2<f64>,
         depth: f64,
         rays: &Sightlines,
@@ -65,10 +62,4 @@ impl Change<'_> {
         let balance: i32 = votes.map(|is_clear| if is_clear { 1 } else { -1 }).sum();
         (balance != 0).then_some(balance > 0)
     }
-}
-
-/// The marks with this key, of a list in order of key.
-pub(super) fn part_of(marks: &[(u64, Upright)], key: u64) -> &[(u64, Upright)] {
-    let rest = &marks[marks.partition_point(|(other, _)| *other < key)..];
-    &rest[..rest.partition_point(|(other, _)| *other == key)]
 }

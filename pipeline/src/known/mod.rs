@@ -9,7 +9,7 @@ mod sensed;
 mod sightings;
 mod views;
 
-use clearway_occgrid::{Grid, GridGeometry, GridSize, ObstacleMemory, Upright};
+use clearway_occgrid::{Grid, GridGeometry, GridSize, ObstacleMemory};
 use clearway_riskmap::StillPoint;
 use clearway_tracking::Track;
 use nalgebra::{Point2, Vector2};
@@ -20,10 +20,10 @@ pub(crate) use sightings::Sighting;
 use crate::mapping::Mapping;
 use crate::{Cause, CauseKind, Classifier, Error, PipelineConfig};
 use body::Body;
-use change::{Change, part_of};
+use change::Change;
 use objects::Objects;
 use sightings::Sightings;
-use views::Views;
+use views::{View, Views};
 
 /// The memory's window, against the grids': it also holds what is seen beyond the free space.
 const WINDOW_SHARE: f64 = 1.5;
@@ -40,8 +40,6 @@ pub(crate) struct Known {
     sightings: Sightings,
     half_size: Vector2<f64>,
     walking_speed: f64,
-    /// The cells that the last scan hit, in order of their cluster.
-    marks: Vec<(u64, Upright)>,
     movers: Vec<Track>,
     /// Of the movers that the last scan saw.
     bodies: Vec<Body>,
@@ -68,7 +66,6 @@ impl Known {
             sightings: Sightings::new(caution.walking_speed, caution.memory_duration),
             half_size: 0.5 * Vector2::new(vehicle.length, vehicle.width),
             walking_speed: caution.walking_speed,
-            marks: Vec::new(),
             movers: Vec::new(),
             bodies: Vec::new(),
             still: Vec::new(),
@@ -99,29 +96,27 @@ impl Known {
         sensed: &Sensed<'_>,
         classifier: Option<&mut dyn Classifier>,
     ) -> Result<(), Error> {
-        let view = self.views.load(sensed, 2.0 * self.half_size.x)?;
-        self.marks.clear();
-        let (center, time) =
-            (sensed.place.world_from_vehicle.translation.vector.into(), sensed.place.time);
+        let mut view = self.views.load(sensed, 2.0 * self.half_size.x)?;
+        let center = sensed.place.world_from_vehicle.translation.vector.into();
         let rays = view.as_ref().map_or(&NO_RAYS, |view| view.rays());
-        self.memory.update(rays, sensed.hits(), center, time)?;
-        let hit = self.memory.marks().filter_map(|mark| Some((mark.group?.into(), mark.line)));
-        self.marks.extend(hit);
-        self.marks.sort_unstable_by_key(|&(cluster, _)| cluster);
+        self.memory.update(rays, sensed.hits(), center, sensed.place.time)?;
+        if let Some(View { snapshots: [newest, ..], .. }) = view.as_deref_mut() {
+            newest
+                .marks
+                .extend(self.memory.marks().filter_map(|mark| Some((mark.group?, mark.line))));
+            newest.marks.sort_unstable_by_key(|&(cluster, _)| cluster);
+        }
 
-        let (marks, tolerance) = (&self.marks[..], self.memory.geometry().resolution());
-        let change = Change { view: view.as_deref(), marks, tolerance };
-        let is_confirmed = |cluster: usize| !part_of(marks, cluster as u64).is_empty();
+        let change =
+            Change { view: view.as_deref(), tolerance: self.memory.geometry().resolution() };
+        let is_confirmed = |cluster| {
+            change.view.is_some_and(|view| !view.snapshots[0].marks_of(cluster).is_empty())
+        };
         self.objects.update(sensed, is_confirmed, &change, classifier)?;
         self.movers.clear();
         self.movers.extend(self.objects.tracks.iter().filter(|track| track.moving));
-
         if let Some(view) = view {
-            let owned = marks.iter().filter_map(|&(cluster, line)| {
-                Some((self.objects.owner_of(cluster as u32)?, line))
-            });
-            view.snapshots[0].marks.extend(owned);
-            view.snapshots[0].marks.sort_unstable_by_key(|&(id, _)| id);
+            view.snapshots[0].clusters.extend(self.objects.clusters());
         }
         Ok(())
     }

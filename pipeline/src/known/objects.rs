@@ -69,6 +69,11 @@ impl Objects {
         *self.tracker.assignments().get(cluster as usize)?
     }
 
+    /// The id of each track that took a cluster of the last scan, and that cluster.
+    pub(super) fn clusters(&self) -> impl Iterator<Item = (u64, usize)> {
+        self.tracker.tracks().iter().filter_map(|track| Some((track.id, track.detection?)))
+    }
+
     pub(super) fn clear(&mut self) {
         self.tracker.clear();
         self.tracks.clear();

@@ -33,17 +33,35 @@ impl Sensed<'_> {
         let (is_planar, found) = (self.is_planar, self.segmentation);
         let points = self.returns.points().iter().zip(found.heights()).zip(found.labels());
         points.map(move |((&point, &height), &label)| {
-            (point, if is_planar { up.dot(&point.to_homogeneous()) } else { height }, label)
+            (
+                point,
+                if is_planar {
+                    up.x * point.x + up.y * point.y + up.z * point.z + up.w
+                } else {
+                    height
+                },
+                label,
+            )
         })
     }
 
     /// Each return that blocks: its position in the world, its height and its cluster.
     pub(super) fn hits(&self) -> impl Iterator<Item = (Point2<f64>, f32, u32)> {
-        let world_from_sensor =
-            self.place.world_from_sensor.to_matrix().fixed_rows::<2>(0).into_owned();
+        let origin = self.place.world_from_sensor.translation.vector;
+        let rotation =
+            self.place.world_from_sensor.rotation.to_rotation_matrix().into_inner().cast::<f32>();
         self.returns().filter(|(.., label)| label.blocks()).map(move |(point, height, label)| {
             let cluster = if let Label::Obstacle(cluster) = label { cluster } else { NO_CLUSTER };
-            ((world_from_sensor * point.cast().to_homogeneous()).into(), height, cluster)
+            let along = |row: usize| {
+                rotation[(row, 0)] * point.x
+                    + rotation[(row, 1)] * point.y
+                    + rotation[(row, 2)] * point.z
+            };
+            (
+                Point2::new(origin.x + f64::from(along(0)), origin.y + f64::from(along(1))),
+                height,
+                cluster,
+            )
         })
     }
 }

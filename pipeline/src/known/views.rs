@@ -17,8 +17,23 @@ const MIN_SPACING: f64 = 0.09;
 pub(super) struct Snapshot {
     pub(super) time: f64,
     pub(super) rays: Sightlines,
-    /// The cells that it hit, in order of the id of their track.
-    pub(super) marks: Vec<(u64, Upright)>,
+    /// The cells that it hit, in order of their cluster.
+    pub(super) marks: Vec<(u32, Upright)>,
+    /// The cluster that each track took, in order of id.
+    pub(super) clusters: Vec<(u64, usize)>,
+}
+
+impl Snapshot {
+    pub(super) fn marks_of(&self, cluster: usize) -> &[(u32, Upright)] {
+        let rest =
+            &self.marks[self.marks.partition_point(|&(other, _)| (other as usize) < cluster)..];
+        &rest[..rest.partition_point(|&(other, _)| other as usize == cluster)]
+    }
+
+    pub(super) fn marks_of_track(&self, id: u64) -> &[(u32, Upright)] {
+        let found = self.clusters.binary_search_by_key(&id, |&(id, _)| id);
+        found.map_or(&[], |index| self.marks_of(self.clusters[index].1))
+    }
 }
 
 /// One scanner's scans, newest first. Those that saw nothing are left out.
@@ -54,6 +69,7 @@ impl View {
         newest.rays.load(&place.world_from_sensor, self.height, echoes, silence)?;
         newest.time = place.time;
         newest.marks.clear();
+        newest.clusters.clear();
         for (faces, sign) in self.faces.iter_mut().zip([1.0, -1.0]) {
             let beyond_bumper = Point2::new(sign * 1.5 * vehicle_length, 0.0);
             *faces |= newest.rays.faces(place.world_from_vehicle * beyond_bumper);
