@@ -102,7 +102,7 @@ impl Default for PipelineConfig {
 
 /// With a jerk that passengers bear.
 fn comfortable(mut planner: PlannerConfig) -> PlannerConfig {
-    planner.speed.max_jerk = Some(4.0);
+    planner.speed.max_jerk = 4.0;
     planner
 }
 

@@ -59,10 +59,10 @@ pub(crate) fn decide(
 /// Emergency braking is never held back.
 pub(crate) fn ease(config: &PlannerConfig, speed: f64, last: &Plan, dt: f64, plan: &mut Plan) {
     let comfort = config.speed.comfortable_deceleration;
-    let Some(jerk) = config.speed.max_jerk.filter(|_| plan.acceleration >= -EMERGENCY * comfort)
-    else {
+    if plan.acceleration < -EMERGENCY * comfort {
         return;
-    };
+    }
+    let jerk = config.speed.max_jerk;
     let from = last.acceleration.max(-EMERGENCY * comfort);
     let eased = plan.acceleration.clamp(from - jerk * dt, from + jerk * dt);
     let most = if plan.brake.is_some() { plan.acceleration } else { f64::INFINITY };
@@ -71,7 +71,7 @@ pub(crate) fn ease(config: &PlannerConfig, speed: f64, last: &Plan, dt: f64, pla
 
 /// The tentacle that is blocked last, with ties settled by the reward. Over their first pieces
 /// tentacles differ by less than the sweep's own caution, so if all are blocked there, the vehicle
-/// keeps to its last choice and its path. One that has stopped goes by the reward alone: turning its wheels that
+/// keeps to its last choice. One that has stopped goes by the reward alone: turning its wheels that
 /// way may free it.
 fn clearest(tentacles: &[Tentacle], moving: bool) -> usize {
     const ALIKE_PIECES: f64 = 3.0;
@@ -80,7 +80,7 @@ fn clearest(tentacles: &[Tentacle], moving: bool) -> usize {
         let blocked_at = blocked_at.unwrap_or(f64::INFINITY);
         match moving {
             true if blocked_at > ALIKE_PIECES * step => (blocked_at, 0.0, reward.total()),
-            true => (0.0, reward.consistency + reward.reference, reward.total()),
+            true => (0.0, reward.consistency, reward.total()),
             false => (0.0, 0.0, reward.total()),
         }
     };

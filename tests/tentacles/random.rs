@@ -96,9 +96,11 @@ fn a_seed_fixes_the_scene() {
 #[test]
 fn the_judge_blames_a_vehicle_that_drives_into_what_it_saw_but_not_one_that_had_no_time() {
     for (x, avoidable) in [(30, true), (8, false)] {
+        // Its returns are recorded, but it is made too short-sighted to act on them in time.
         let scene = Scene::from_toml(&format!(
             "duration = 3\nego = {{ speed = 12 }}\nactors = [{{ id = 'wall', class = 'unknown', x = {x}, y = 0, width = 30 }}]
-            [settings.pipeline.planner]\nspeed.adaptive = false\nfan = {{ count = 1, navigable_duration = 0 }}"
+            [settings.pipeline.planner]\nspeed.adaptive = false\ngrid.unknown = 'pass'\nfan = {{ count = 1, navigable_duration = 0 }}
+            [settings.pipeline.detector.crop]\nmax_range = 8"
         ))
         .unwrap();
         let record = record(&scene, scene.config().clone(), 0);

@@ -8,6 +8,8 @@ use super::views::View;
 
 /// The most cells of one end of an object that are held against the rays.
 const MAX_SAMPLES: usize = 24;
+/// What moves is taken to be solid for at least this far below a return, m.
+const MIN_DEPTH: f32 = 0.2;
 
 /// A new scan beside the ones before it.
 pub(super) struct Change<'a> {
@@ -58,7 +60,13 @@ impl Change<'_> {
         let end = lines.clone().map(along).reduce(f64::max)?;
         let lines = lines.filter(|line| along(line) >= end - depth);
         let stride = lines.clone().count().div_ceil(MAX_SAMPLES).max(1);
-        let votes = lines.step_by(stride).filter_map(|line| rays.is_clear(line, self.tolerance));
+        // A beam slides over a roof as the vehicle moves, so only rays below the top of a mark count.
+        let lowered = |line: &Upright| match (line.heights, self.view) {
+            (_, Some(View { is_planar: true, .. })) => *line,
+            ([low, high], _) => Upright::new(line.position, [low.min(high - MIN_DEPTH), high]),
+        };
+        let votes =
+            lines.step_by(stride).filter_map(|line| rays.is_clear(&lowered(line), self.tolerance));
         let balance: i32 = votes.map(|is_clear| if is_clear { 1 } else { -1 }).sum();
         (balance != 0).then_some(balance > 0)
     }

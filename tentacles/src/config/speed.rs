@@ -28,9 +28,9 @@ pub struct SpeedConfig {
     /// The speed at which to pass something at half the [clearance](crate::PlanningGridConfig::clearance),
     /// in m/s. It falls to 0 with the gap, and has no limit at the whole clearance. Default 6.
     pub squeeze_speed: f64,
-    /// The most that the acceleration changes by while it stays comfortable, in m/s³. `None`, the
-    /// default, sets no limit.
-    pub max_jerk: Option<f64>,
+    /// The most that the acceleration changes by outside an emergency, in m/s³. Default 1,000, which
+    /// holds nothing back.
+    pub max_jerk: f64,
 }
 
 impl Default for SpeedConfig {
@@ -45,7 +45,7 @@ impl Default for SpeedConfig {
             stop_gap: 2.5,
             standoff: 6.0,
             squeeze_speed: 6.0,
-            max_jerk: None,
+            max_jerk: 1000.0,
         }
     }
 }
@@ -62,7 +62,7 @@ impl SpeedConfig {
         require(ordered, name, hardest, "at least speed.comfortable_deceleration")?;
         non_negative("speed.brake_delay", self.brake_delay)?;
         positive("speed.squeeze_speed", self.squeeze_speed)?;
-        positive("speed.max_jerk", self.max_jerk.unwrap_or(1.0))?;
+        positive("speed.max_jerk", self.max_jerk)?;
         non_negative("speed.standoff", self.standoff)?;
         non_negative("speed.stop_gap", self.stop_gap)
     }
@@ -78,5 +78,5 @@ setters!(SpeedConfig {
     with_stop_gap(stop_gap: f64),
     with_standoff(standoff: f64),
     with_squeeze_speed(squeeze_speed: f64),
-    with_max_jerk(max_jerk: impl Into<Option<f64>>),
+    with_max_jerk(max_jerk: f64),
 });
