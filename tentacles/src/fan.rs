@@ -74,11 +74,27 @@ impl<'a> Fan<'a> {
         BEHIND
     }
 
-    /// Shapes the fan, and lane tentacles and detours along `lane` if there is one.
-    pub(crate) fn grow(&self, lane: Option<Curve<'_>>, tentacles: &mut Vec<Tentacle>) {
+    /// Shapes the fan, and lane tentacles and detours along `lane` if there is one. A `kept` detour
+    /// takes the place of the one most like it, so that it turns back where it was planned to.
+    pub(crate) fn grow(
+        &self,
+        lane: Option<Curve<'_>>,
+        kept: Option<TentacleKind>,
+        tentacles: &mut Vec<Tentacle>,
+    ) {
         let kinds = self.kinds(lane.is_some() && self.config.fan.lane_offsets > 0);
         tentacles.resize_with(kinds.clone().count(), Tentacle::empty);
+        let unlikeness = |kind| match (kind, kept?) {
+            (
+                TentacleKind::Detour { offset, distance },
+                TentacleKind::Detour { offset: same, distance: other },
+            ) => (offset == same).then(|| (distance - other).abs()),
+            _ => None,
+        };
+        let alike = kinds.clone().filter_map(|kind| Some((kind, unlikeness(kind)?)));
+        let replaced = alike.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(kind, _)| kind);
         for (tentacle, kind) in tentacles.iter_mut().zip(kinds) {
+            let kind = kept.filter(|_| replaced == Some(kind)).unwrap_or(kind);
             (tentacle.kind, tentacle.step) = (kind, self.step);
             tentacle.rear_axle_offset = self.config.vehicle.rear_axle_offset;
             let stations = &mut tentacle.stations;

@@ -89,6 +89,20 @@ pub enum TentacleKind {
     },
 }
 
+impl TentacleKind {
+    /// The kind that carries on the same way from `travel` metres along it; `None` for an arc.
+    pub(crate) fn after(self, travel: f64) -> Option<Self> {
+        match self {
+            Self::Detour { offset, distance } if distance > travel => {
+                Some(Self::Detour { offset, distance: distance - travel })
+            }
+            Self::Detour { .. } => Some(Self::Lane { offset: 0.0 }),
+            Self::Lane { .. } => Some(self),
+            Self::Fan { .. } => None,
+        }
+    }
+}
+
 /// What sets a tentacle's speed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]

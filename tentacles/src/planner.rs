@@ -12,7 +12,7 @@ use crate::math::{Curve, Station, prelude::*};
 use crate::speeds::Speeds;
 use crate::survey::survey;
 use crate::sweep::Barrier;
-use crate::{Error, Plan, PlannerConfig, Rule, Situation, parallel, reward};
+use crate::{Error, Plan, PlannerConfig, Rule, Situation, Tentacle, parallel, reward};
 
 /// Seconds for which the last choice still counts.
 const MEMORY: f64 = 1.0;
@@ -83,15 +83,26 @@ impl Planner {
         let recent = *time > self.last.time && *time <= self.last.time + MEMORY;
         let last = self.last.plan.tentacles.get(self.last.plan.chosen).filter(|_| recent);
 
-        fan.grow(situation.reference.map(|_| reference), &mut plan.tentacles);
+        let travel = |last: &Tentacle| last.curve().project(fan.start.frame.position, &mut 0).along;
+        let kept = last.and_then(|last| last.kind.after(travel(last)));
+        fan.grow(situation.reference.map(|_| reference), kept, &mut plan.tentacles);
         grid.build(config, situation, &plan.tentacles, self.simd)?;
 
         let barriers = Barrier::both(grid, config, &situation.vehicle, &fan.start.frame);
+        let relaxed = barriers.each_ref().map(Barrier::relaxed);
         let (map, speed) = (situation.grid.geometry(), situation.vehicle.speed);
         let (weights, has_road, grid) = (&config.reward, situation.road.is_some(), &*grid);
         let has_lanes = plan.tentacles.len() > config.fan.count;
         parallel::for_each(&mut plan.tentacles, &mut [(); _], |_, tentacle, ()| {
-            survey(config, speed, (grid, &map), &barriers, has_road, tentacle);
+            let is_kept = kept == Some(tentacle.kind);
+            survey(
+                config,
+                speed,
+                (grid, &map),
+                if is_kept { &relaxed } else { &barriers },
+                has_road,
+                tentacle,
+            );
             tentacle.reward.reference =
                 reward::reference(config, speed, tentacle.curve(), reference);
             tentacle.reward.occupancy =
@@ -100,8 +111,7 @@ impl Planner {
                 reward::consistency(config, speed, tentacle.curve(), last.curve())
             });
             if has_lanes {
-                tentacle.reward.consistency +=
-                    reward::steadiness(weights, tentacle.kind, last.map(|last| last.kind));
+                tentacle.reward.consistency += reward::steadiness(weights, tentacle.kind, kept);
             }
             tentacle.reward.overtaking = reward::overtaking(weights, tentacle.kind);
         });

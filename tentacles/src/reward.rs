@@ -33,22 +33,18 @@ pub(crate) fn consistency(
     over_states(&config.reward, -config.reward.consistency_weight * distance)
 }
 
-/// The cost of a `kind` of tentacle after the `last` one, where there are lane tentacles.
+/// The cost of a `kind` of tentacle where there are lane tentacles. `kept` carries on the last choice.
 pub(crate) fn steadiness(
     config: &RewardConfig,
     kind: TentacleKind,
-    last: Option<TentacleKind>,
+    kept: Option<TentacleKind>,
 ) -> f64 {
-    let offset = |kind| match kind {
-        TentacleKind::Lane { offset } | TentacleKind::Detour { offset, .. } => Some(offset),
-        TentacleKind::Fan { .. } => None,
-    };
-    let share = match offset(kind) {
-        None => config.arc_share,
-        Some(own) if own != 0.0 && last.is_some_and(|last| offset(last) != Some(own)) => {
-            config.switch_share
-        }
-        Some(_) => 0.0,
+    let share = match kind {
+        TentacleKind::Fan { .. } => config.arc_share,
+        TentacleKind::Lane { offset: 0.0 } => 0.0,
+        _ if kept.is_none_or(|kept| kept == kind) => 0.0,
+        TentacleKind::Detour { .. } => config.arc_share,
+        TentacleKind::Lane { .. } => config.switch_share,
     };
     -share * config.speed_weight
 }

@@ -13,7 +13,7 @@ const TAILGATING_SHARE: f64 = 0.35;
 /// A timed cost of this share of the highest is as pressing as an expected collision.
 const PRESSING_SHARE: f64 = 0.5;
 /// Braking fully, against standing still.
-const HARSHNESS_SHARE: f64 = 0.4;
+const HARSHNESS_SHARE: f64 = 1.0;
 
 /// A pace and what it costs. Costs are positive.
 #[derive(Clone, Copy, Debug)]

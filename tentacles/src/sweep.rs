@@ -13,6 +13,9 @@ const ESCAPE_DURATION: f64 = 1.5;
 /// is blocked in one plan and clear in the next.
 const EDGE_CLEARANCE_SHARE: f64 = 0.6;
 
+/// The share of the margin that the tentacle chosen last must still keep.
+const KEPT_MARGIN_SHARE: f64 = 0.6;
+
 /// Metres kept clear to the right and left; negative where a cell overlaps the footprint already.
 /// The tail, which swings out as the vehicle steers away, need only avoid contact.
 type Margins = [f64; 2];
@@ -84,6 +87,13 @@ impl<'a> Barrier<'a> {
                 escape_distance,
             ),
         ]
+    }
+
+    /// The same with less margin, for the tentacle that was chosen last. The vehicle follows it only
+    /// roughly, so one that was just clear would otherwise be blocked a moment later.
+    pub(crate) fn relaxed(&self) -> Self {
+        let margin = KEPT_MARGIN_SHARE * self.margin;
+        Self { margin, escape: self.escape.map(|side| side.min(margin)), ..*self }
     }
 
     /// Checks each piece of `curve` up to `limit` metres, as the area that it sweeps.

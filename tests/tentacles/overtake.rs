@@ -68,8 +68,9 @@ fn by_the_paper(obstacle_x: u32) -> [Outcome; 3] {
 
 #[test]
 #[ignore = "slow"]
-fn by_the_papers_method_the_edge_mass_matters_only_when_the_return_is_tight() {
-    assert!(by_the_paper(410).iter().all(|run| run.contact.is_none() && run.min_speed > 20.0));
-    let [_, firm_edges, soft_edges] = by_the_paper(300);
+fn by_the_papers_method_firm_edges_slow_it_and_the_guard_keeps_it_clear() {
+    let [roomy, tight] = [410, 300].map(by_the_paper);
+    assert!(roomy.iter().chain(&tight).all(|run| run.contact.is_none()));
+    let [_, firm_edges, soft_edges] = roomy;
     assert!(firm_edges.min_speed < 20.0 && soft_edges.min_speed > 20.0);
 }

@@ -69,8 +69,8 @@ pub struct RewardConfig {
     /// The cost of leaving the lane tentacle chosen last for any but the one on the reference path,
     /// as a share of `speed_weight`. It keeps the steering from chattering. Default 0.03.
     pub switch_share: f64,
-    /// The cost of a fan tentacle where there are lane tentacles, likewise. An arc looks fast for
-    /// a moment, and then leaves the road. Default 0.15.
+    /// The cost of a fan tentacle where there are lane tentacles, or of starting a detour, likewise.
+    /// An arc looks fast for a moment, and then leaves the road. Default 0.15.
     pub arc_share: f64,
     /// The cost of standing still for the whole horizon. Raise it to overtake more readily.
     /// Default 600.
