@@ -33,7 +33,7 @@ pub struct PipelineConfig {
     /// `own_vehicle_margin`. Beams that glance off a roof or a window put ghosts there. Use 0 if
     /// the sensor has none. Default 0.9.
     pub reflection_margin: f64,
-    /// Has no effect. Things of any length are tracked, and what stands still counts by its cells.
+    /// Has no effect: things of any length are tracked, and what stands still counts by its cells.
     pub max_object_length: f64,
     /// How far the centre of the footprint is ahead of the base frame that a scan's
     /// `vehicle_from_sensor` refers to, such as a `base_link` on the rear axle, m. Default 0.

@@ -1,19 +1,20 @@
 //! Which way, and how fast: from what is known to what the vehicle would like to do.
 
-use clearway_evidential::{CellMass, MassGrid};
+mod cause;
+mod grid;
+
+use clearway_evidential::CellMass;
 use clearway_guard::Motion;
-use clearway_occgrid::{Cell, Grid, GridGeometry, Sighting};
+use clearway_occgrid::Sighting;
 use clearway_riskmap::TimedPose;
-use clearway_tentacles::{
-    BrakeReason, CautionConfig, EvidenceGrid, Obstacle, Person, Plan, Planner, Policy, Situation,
-    SpeedLimit, Tentacle, VehicleState,
-};
-use nalgebra::{Isometry2, Point2};
+use clearway_tentacles::{CautionConfig, Obstacle, Person, Plan, Planner, Situation, VehicleState};
+use nalgebra::Isometry2;
 
 use crate::known::Known;
 use crate::mapping::Mapping;
 use crate::predicting::Predicting;
 use crate::{Brake, Cause, CauseKind, Command, Context, Error, PipelineConfig, convert};
+use grid::KnownGrid;
 
 /// Something that moves is taken to be on foot up to this size, m, and this speed, m/s.
 const MAX_WALKER: (f64, f64) = (2.0, 3.5);
@@ -179,136 +180,11 @@ impl Planning {
         limits.min_by(|a, b| a.0.total_cmp(&b.0))
     }
 
-    /// What sets the speed of the last plan, unless the target speed does.
-    fn cause(&self, known: &Known, prediction: &Predicting) -> Option<Cause> {
-        let (plan, config) = (self.last_plan()?, self.planner.config());
-        let tentacle = &plan.tentacles[plan.chosen];
-        let nose =
-            |distance| tentacle.pose_at(distance) * Point2::new(0.5 * config.vehicle.length, 0.0);
-        let nearest = |distance, within| {
-            nearest_point(known, prediction, &tentacle.pose_at(distance), within)
-        };
-        let limit = match plan.brake {
-            Some(BrakeReason::StaleGrid) => return Some(CauseKind::StaleInput.into()),
-            Some(BrakeReason::NoNavigableTentacle) => SpeedLimit::Blocked,
-            _ => tentacle.speed_limit,
-        };
-        let slack = 2.0 * known.blocked().geometry().resolution()
-            + tentacle.length() / tentacle.points().len() as f64;
-        match limit {
-            SpeedLimit::Blocked => {
-                let distance = tentacle.blocked_at?;
-                let is_unseen =
-                    [tentacle.unknown_at, tentacle.off_map_at].contains(&Some(distance));
-                let kind = if is_unseen { CauseKind::Unseen } else { CauseKind::RoadEdge };
-                nearest(distance, config.grid.margin + slack).or(Some(Cause::at(
-                    kind,
-                    nose(distance),
-                    None,
-                )))
-            }
-            SpeedLimit::Clearance => {
-                let cause = nearest(tentacle.narrowest_at()?, f64::INFINITY)?;
-                Some(Cause { kind: CauseKind::NarrowGap, ..cause })
-            }
-            SpeedLimit::UnknownSpace | SpeedLimit::OffMap => {
-                let distance =
-                    tentacle.unknown_at.or(tentacle.off_map_at).unwrap_or(tentacle.length());
-                Some(Cause::at(CauseKind::Unseen, nose(distance), None))
-            }
-            SpeedLimit::Curvature => {
-                let tightest = tentacle
-                    .points()
-                    .max_by(|a, b| a.curvature.abs().total_cmp(&b.curvature.abs()))?;
-                Some(Cause::at(CauseKind::Bend, nose(tightest.distance), None))
-            }
-            SpeedLimit::Traffic => Some(self.mover(tentacle, prediction)),
-            _ => None,
-        }
-    }
-
-    /// The obstacle that `tentacle` slows for: the one it names, or else the one likeliest to be on it.
-    fn mover(&self, tentacle: &Tentacle, prediction: &Predicting) -> Cause {
-        let likeliest = || {
-            let hits = tentacle.schedule().flat_map(|(dt, _)| {
-                let footprints = tentacle
-                    .points()
-                    .step_by(4)
-                    .map(|at| prediction.footprint(&at.world_from_vehicle));
-                footprints.flat_map(move |footprint| {
-                    prediction.predictor().moving_hit_probabilities(&footprint, dt)
-                })
-            });
-            let hits = hits.filter_map(|(id, chance)| {
-                Some((self.ids.iter().position(|&other| other == id)?, chance))
-            });
-            hits.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
-        };
-        tentacle.limiting_obstacle.or_else(likeliest).map_or(CauseKind::Mover.into(), |index| {
-            let position = self.obstacles[index].world_from_obstacle.translation.vector.into();
-            Cause::at(CauseKind::Mover, position, self.ids.get(index).copied())
-        })
-    }
-
     pub(crate) fn last_plan(&self) -> Option<&Plan> {
         self.planner.last_plan()
     }
 
     pub(crate) fn set_simd(&mut self, enabled: bool) {
         self.planner.set_simd(enabled);
-    }
-}
-
-/// The known point nearest to the footprint at `pose`, if one is `within` reach of it.
-fn nearest_point(
-    known: &Known,
-    prediction: &Predicting,
-    pose: &Isometry2<f64>,
-    within: f64,
-) -> Option<Cause> {
-    let footprint = prediction.footprint(pose);
-    let distances = known.points().iter().map(|point| {
-        let local = pose.inverse_transform_point(point);
-        (local.x.abs() - 0.5 * footprint.length).max(local.y.abs() - 0.5 * footprint.width)
-    });
-    let (index, distance) = distances.enumerate().min_by(|a, b| a.1.total_cmp(&b.1))?;
-    (distance <= within).then(|| known.cause(index))
-}
-
-/// What the planner drives on: the known obstacles block, and the evidential grid says what is free.
-struct KnownGrid<'a> {
-    geometry: GridGeometry,
-    blocked: (&'a Grid<bool>, [i64; 2]),
-    evidence: (&'a MassGrid, [i64; 2]),
-    occupied: CellMass,
-}
-
-impl<'a> KnownGrid<'a> {
-    fn new(known: &'a Known, mapping: &'a Mapping, occupied: CellMass, off_map: Policy) -> Self {
-        let (blocked, evidence) = (known.blocked(), mapping.evidence.masses());
-        // A vehicle that may drive past the end of the free space must know what stands beyond it.
-        let geometry =
-            *if off_map == Policy::Pass { blocked.geometry() } else { evidence.geometry() };
-        let offset = |grid: &GridGeometry| grid.offset_to(&geometry).unwrap_or_default();
-        let (blocked, evidence) =
-            ((blocked, offset(blocked.geometry())), (evidence, offset(evidence.geometry())));
-        Self { geometry, blocked, evidence, occupied }
-    }
-}
-
-impl EvidenceGrid for KnownGrid<'_> {
-    fn geometry(&self) -> GridGeometry {
-        self.geometry
-    }
-
-    fn mass(&self, cell: Cell) -> CellMass {
-        let shifted = |[x, y]: [i64; 2]| {
-            Cell::new((cell.x as i64 + x) as usize, (cell.y as i64 + y) as usize)
-        };
-        if self.blocked.0.get(shifted(self.blocked.1)) == Some(&true) {
-            return self.occupied;
-        }
-        let free = self.evidence.0.free().get(shifted(self.evidence.1)).copied().unwrap_or(1.0);
-        CellMass::from_free(free).unwrap_or_else(|_| CellMass::vacuous())
     }
 }
