@@ -1,7 +1,9 @@
 //! The whole chain: as a library, as the `lidar` example, and as a page.
 
+mod bridge;
 #[path = "../common/mod.rs"]
 mod common;
+mod described;
 mod example;
 mod faults;
 #[cfg(all(feature = "velodyne", unix))]

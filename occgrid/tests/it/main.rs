@@ -9,6 +9,7 @@ mod grid;
 mod laser;
 #[cfg(feature = "map-server")]
 mod map_server;
+mod memory;
 mod occupancy;
 #[cfg(feature = "octomap")]
 mod octomap;

@@ -1,6 +1,7 @@
 //! The crate through its public interface.
 
 mod alerts;
+mod among;
 mod bad_input;
 mod correlation;
 mod hidden;

@@ -4,6 +4,7 @@ mod clothoid;
 mod driving;
 mod fan;
 mod inputs;
+mod manners;
 mod planning_grid;
 mod robot;
 mod rules;

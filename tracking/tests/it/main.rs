@@ -14,6 +14,7 @@ mod refusals;
 mod replay;
 #[cfg(feature = "alloc")]
 mod scores;
+mod sight;
 mod singular;
 #[cfg(feature = "serde")]
 mod stored;
