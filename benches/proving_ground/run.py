@@ -10,9 +10,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-
 import floors
+import numpy as np
 import streets
 import surprises
 from drivers import Bridge, CarefulDriver
@@ -96,6 +95,7 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=10, help="seeds a family, or BARN worlds")
     parser.add_argument("--only", help="one run, such as low_block:3")
     parser.add_argument("--jobs", type=int, default=2)
+    parser.add_argument("--require", type=float, help="fail on a contact, or below this share")
     arguments = parser.parse_args()
     chosen = cases(arguments.suite, range(arguments.first, arguments.first + arguments.count))
     if arguments.only:
@@ -105,6 +105,9 @@ def main() -> None:
     command = shlex.split(arguments.bridge) if arguments.bridge else None
     counts = examine(command, chosen, arguments.jobs)
     print(", ".join(f"{name} {value}" for name, value in counts.items()))
+    is_short = counts["passed"] < (arguments.require or 0) * counts["runs"]
+    if arguments.require is not None and (counts["contacts"] or is_short):
+        raise SystemExit(f"{arguments.suite} has failed")
 
 
 if __name__ == "__main__":

@@ -1,13 +1,24 @@
-"""More kinds of hazard, for the car of `streets`. The careful driver passes nearly all."""
+"""More kinds of hazard, for the car of `streets`."""
 
 from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
-
 from scene import Scene, along
-from streets import ACROSS, ADULT, CHILD, CYCLIST, MEETING, NOSE, SALOON, Family, road, street
-from streets import crossing_walker, low_block
+from streets import (
+    ACROSS,
+    ADULT,
+    CHILD,
+    CYCLIST,
+    MEETING,
+    NOSE,
+    SALOON,
+    Family,
+    crossing_walker,
+    low_block,
+    road,
+    street,
+)
 from world import Box, passing, standing
 
 
@@ -87,7 +98,11 @@ def stopped_on_a_bend(rng: Generator) -> Scene:
 
 def round_the_bonnet(rng: Generator) -> Scene:
     """A child comes up from one side, stays at the bumper, and leaves by any way."""
-    size, x, side = (0.3, 0.3, rng.uniform(0.8, 1.3)), NOSE + rng.uniform(0.3, 0.9), rng.choice([-1, 1])
+    size, x, side = (
+        (0.3, 0.3, rng.uniform(0.8, 1.3)),
+        NOSE + rng.uniform(0.3, 0.9),
+        rng.choice([-1, 1]),
+    )
     end = [(x, -7 * side), (x, 7 * side), (9, 5)][rng.integers(3)]
     rows = [(0, x + 1, 7 * side), (6, x, 0), (13, x, 0), (13 + rng.uniform(5, 9), *end)]
     child = Box("a child", *size, np.array([[*row, 0] for row in rows]))
@@ -95,7 +110,9 @@ def round_the_bonnet(rng: Generator) -> Scene:
 
 
 def in_the_rain(rng: Generator) -> Scene:
-    return replace([crossing_walker, low_block][rng.integers(2)](rng), rain=rng.uniform(0.001, 0.003))
+    return replace(
+        [crossing_walker, low_block][rng.integers(2)](rng), rain=rng.uniform(0.001, 0.003)
+    )
 
 
 SURPRISES: list[Family] = [
