@@ -10,6 +10,8 @@ use crate::error::require;
 
 /// How far below the sensor reflections off the vehicle begin, m.
 const REFLECTION_DEPTH: f32 = 0.4;
+/// The least of a person that a scanner can meet, m.
+const LEG: f64 = 0.1;
 
 /// Where returns are taken to come from the vehicle itself, in its frame.
 #[derive(Clone, Copy, Debug)]
@@ -38,6 +40,8 @@ impl Mask {
 #[derive(Clone, Debug)]
 pub(super) struct Returns {
     points: Vec<Point3<f32>>,
+    /// Whether the mask reaches far enough beyond the footprint to hide someone.
+    can_hide: bool,
     mask: Mask,
 }
 
@@ -54,6 +58,7 @@ impl Returns {
             if margin > 0.0 { reflection_half_width + margin as f32 } else { 0.0 };
         Ok(Self {
             points: Vec::new(),
+            can_hide: config.own_vehicle_margin.max(config.reflection_margin) >= LEG,
             mask: Mask { half_length, half_width, reflection_half_width, ghost_half_width },
         })
     }
@@ -80,9 +85,10 @@ impl Returns {
     }
 
     /// Whether returns are dropped all the way up to `height` above the ground at `point`, which is
-    /// in the vehicle's frame, for a sensor at `sensor_height`.
+    /// in the vehicle's frame, for a sensor at `sensor_height`, so that someone could hide there.
     pub(crate) fn masks(&self, point: Point2<f64>, height: f64, sensor_height: f64) -> bool {
-        self.mask.covers(point.x as f32, point.y as f32, (sensor_height - height) as f32)
+        self.can_hide
+            && self.mask.covers(point.x as f32, point.y as f32, (sensor_height - height) as f32)
     }
 
     pub(super) fn correct(

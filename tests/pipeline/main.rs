@@ -6,6 +6,7 @@ mod common;
 mod described;
 mod example;
 mod faults;
+mod goal;
 #[cfg(all(feature = "velodyne", unix))]
 mod live;
 mod recordings;
