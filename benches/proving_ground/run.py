@@ -80,7 +80,8 @@ def examine(command: list[str] | None, chosen: Cases, jobs: int = 2) -> dict[str
             if fault:
                 print(f"{name}: {fault}, at {outcome.time:.1f} s", flush=True)
             counts.update(runs=1, passed=int(not fault), contacts=int("contact" in fault))
-            counts.update(bumps=outcome.bumps)
+            counts.update(bumps=outcome.bumps, commands=outcome.commands)
+            counts.update(jolts=outcome.jolts, twitches=outcome.twitches)
             scores.append(score)
     return {**counts, "score": round(float(np.mean(scores)), 3)}
 

@@ -80,7 +80,7 @@ fn no_avoidable_collision_and_nine_in_ten_finish() {
 #[ignore = "slow"]
 fn the_hardest_streets_end_without_contact_and_on_the_road() {
     // People who step out from behind a vehicle or cross while it overtakes, and a late stop.
-    [123, 187, 283, 308, 366, 453].into_par_iter().for_each(|seed| {
+    [29, 89, 123, 187, 283, 308, 366, 453].into_par_iter().for_each(|seed| {
         let scene = Scene::random(seed);
         let outcome = record(&scene, scene.config().clone(), seed).outcome;
         assert!(outcome.contact.is_none() && outcome.left_road_at.is_none(), "{seed}: {outcome:?}");

@@ -192,11 +192,11 @@ impl Known {
         let center = place.world_from_vehicle.translation.vector.into();
         let reach = BLIND_REACH * 2.0 * self.half_size.x;
         for lost in self.sightings.list.iter_mut().filter(|lost| lost.is_in_blind_zone) {
-            let (count, radius) = (self.still.len(), lost.reach(place.time, self.walking_speed));
+            let count = self.still.len();
+            let (middle, radius) = lost.circle(place.time, self.walking_speed);
             let places = geometry.circle(center, reach).map(|cell| geometry.cell_center(cell));
             let places = places.filter(|&at| {
-                (at - lost.position).norm() <= radius
-                    && is_blind(&self.views, sensed, at, lost.height)
+                (at - middle).norm() <= radius && is_blind(&self.views, sensed, at, lost.height)
             });
             let is_outside = |at: &Point2<f64>| {
                 (place.world_from_vehicle.inverse_transform_point(at).coords.abs() - self.half_size)
@@ -206,7 +206,8 @@ impl Known {
             self.still
                 .extend(places.filter(is_outside).map(|at| StillPoint::new(at, Some(lost.id))));
             // Once no blind place is within its reach, the vehicle has left it behind.
-            lost.is_in_blind_zone = self.still.len() > count;
+            let places = self.still[count..].iter().map(|point| point.position);
+            lost.confine((place.time, self.walking_speed), places, geometry.resolution());
         }
 
         self.points.clear();

@@ -27,6 +27,8 @@ pub(crate) struct Sighting {
     pub(super) height: f64,
     /// It vanished into a blind zone of the vehicle, and has not been seen to come out.
     pub(super) is_in_blind_zone: bool,
+    /// The last time that its place was narrowed down, and a circle that held it then.
+    bound: (f64, Point2<f64>, f64),
 }
 
 impl Sighting {
@@ -38,8 +40,31 @@ impl Sighting {
     }
 
     /// How far from its place it may be by `time`, if it is on foot.
-    pub(super) fn reach(&self, time: f64, walking_speed: f64) -> f64 {
+    fn reach(&self, time: f64, walking_speed: f64) -> f64 {
         0.5 * self.size + walking_speed * (time - self.time)
+    }
+
+    /// The centre and radius of a circle that holds it at `time`, if it is on foot.
+    pub(super) fn circle(&self, time: f64, walking_speed: f64) -> (Point2<f64>, f64) {
+        let (then, center, radius) = self.bound;
+        (center, radius + walking_speed * (time - then))
+    }
+
+    /// Takes in that it is within `padding` of one of `places`. A circle that only ever grew would
+    /// never be left behind by a vehicle that had waited for long.
+    pub(super) fn confine(
+        &mut self,
+        (time, walking_speed): (f64, f64),
+        places: impl ExactSizeIterator<Item = Point2<f64>> + Clone,
+        padding: f64,
+    ) {
+        self.is_in_blind_zone = places.len() > 0;
+        let sum: Vector2<f64> = places.clone().map(|place| place.coords).sum();
+        let center = Point2::from(sum / places.len() as f64);
+        let radius = places.map(|place| (place - center).norm()).fold(0.0, f64::max) + padding;
+        if self.is_in_blind_zone && radius < self.circle(time, walking_speed).1 {
+            self.bound = (time, center, radius);
+        }
     }
 }
 
@@ -55,8 +80,9 @@ impl Sightings {
         Self { list: Vec::with_capacity(256), walking_speed, memory_duration }
     }
 
-    /// Takes in the time, the vehicle's place and the tracks, each with the height of its top. `is_blind` says whether something so
-    /// high would be in a blind zone at a place. True if something has come out of one.
+    /// Takes in the time, the vehicle's place and the tracks, each with the height of its top.
+    /// `is_blind` says whether something so high would be in a blind zone at a place. True if
+    /// something has come out of one.
     pub(super) fn update<'a>(
         &mut self,
         (time, vehicle): (f64, Point2<f64>),
@@ -76,6 +102,7 @@ impl Sightings {
                 size,
                 height,
                 is_in_blind_zone: false,
+                bound: (time, position, 0.5 * size),
             };
             if let Some(known) = self.list.iter_mut().find(|known| known.id == id) {
                 let (then, pace) = known.walked;
