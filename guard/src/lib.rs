@@ -29,7 +29,7 @@
 //!
 //! If not, the answer is the fastest command on the same arc that passes, or else the stop that was
 //! checked last time. So a vehicle that does as it is told never touches a still point that it was
-//! told of in time.
+//! told of in time. If that stop no longer escapes an obstacle either, it brakes fully and steers as wanted.
 //!
 //! # What it assumes
 //!

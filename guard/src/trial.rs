@@ -105,11 +105,15 @@ impl<Legs: Iterator<Item = Leg> + Clone> Trial<'_, Legs> {
                 kept < unavoidable - 1e-9
             }
         };
+        let is_full_stop = command.speed == 0.0
+            && command.yaw_rate == 0.0
+            && command.rate >= config.max_deceleration;
         let is_met = |obstacle: &Obstacle| {
             [0.0, obstacle.max_deceleration].into_iter().any(|deceleration| {
                 let meets = |path: &Path| clearance::meets(config, path, obstacle, deceleration);
-                // When it is too late to stop, getting out of its way is the better choice.
-                meets(&path) && (!meets(stopping) || meets(&then(command)))
+                // When it is too late to stop, getting out of its way is the better choice. Failing
+                // that, it brakes and may still steer: a frozen wheel would leave the lane in a bend.
+                meets(&path) && (!meets(stopping) || !is_full_stop && meets(&then(command)))
             })
         };
         (situation.points.iter().position(is_too_near).map(Reason::Point))

@@ -36,6 +36,7 @@
 //! | map with sonar, radar or a model of your own | [`OccupancyGrid::apply_model`], [`ConeReading`], [`InverseSensorModel`] |
 //! | fuse several sensors | one [`Observation`] for all, or [`OccupancyGrid::linear_pool`] and [`independent_pool`](OccupancyGrid::independent_pool) |
 //! | forget old evidence | [`OccupancyGrid::decay`], [`VoxelMap::decay`], [`VoxelMap::crop`] |
+//! | remember an obstacle until its place is seen empty at its height | [`ObstacleMemory`], [`Sightlines`] |
 //! | check a line of sight | [`OccupancyGrid::cast_ray`], [`VoxelMap::cast_ray`] |
 //! | keep a margin from obstacles | [`BinaryGrid::inflated`], [`OccupancyGrid::inflated`], [`VoxelMap::inflated`], [`Costmap`] |
 //! | measure the distance from obstacles | [`DistanceMap`] anywhere in a changing 2D or 3D map, with its gradient; [`DistanceField`] for every cell of a grid, however far |

@@ -21,6 +21,7 @@
 //! | to | use |
 //! |---|---|
 //! | get the risk of driving on, or of a planned trajectory | [`RiskAssessor::assess`], [`RiskAssessor::assess_along`], [`Risk`] |
+//! | count walls and hedges by the places that they occupy | [`RiskAssessor::assess_among`], [`StillPoint`], [`DriverConfig`] |
 //! | test many footprints in a planner, with no grid | [`Predictor::hit_probability`] |
 //! | map the risk | [`RiskAssessor::risk_map`], [`RiskAssessor::intersection_map`], [`predictive_risk_map`] |
 //! | map where objects may be | [`RiskAssessor::occupancy_map`], [`RiskAssessor::temporal_occupancy_map`] |

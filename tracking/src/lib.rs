@@ -27,6 +27,7 @@
 //! | to | use |
 //! |---|---|
 //! | follow many objects through frames of boxes | [`Tracker`], with [`Detection`]s in and [`Track`]s out |
+//! | track with several scanners, or one with blind spots | [`Tracker::update_with`], [`Sight`] |
 //! | track with a radar, in clutter or through turns | [`MeasuredVelocity`], [`ClutterConfig`], [`TurnConfig`] |
 //! | track a learned detector's boxes | [`TrackerConfig::detector_boxes`], [`ScoreScale`], [`TrackSelection`] |
 //! | filter one state | [`KalmanFilter`], which is also the [`ExtendedKalmanFilter`] |
