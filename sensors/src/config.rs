@@ -24,8 +24,8 @@ pub struct SourceConfig {
     pub vehicle_frame: Option<String>,
     /// The ROS 2 domain of a `ros2://` source, from 0 to 232. Default 0; `ROS_DOMAIN_ID` is not read.
     pub domain: u16,
-    /// The `Odometry` topic that a `ros2://` source takes poses from when tf has none. `None`: `odom`,
-    /// in the namespace of the scans or one above it.
+    /// The `Odometry` topic that poses are taken from when tf has none. `None`: chosen from the bag;
+    /// for a `ros2://` source, `odom` in the namespace of the scans or one above it.
     pub odometry_topic: Option<String>,
     /// A TUM or KITTI file of the sensor's poses, which replace the recording's own.
     pub poses: Option<PathBuf>,
@@ -43,12 +43,18 @@ pub struct SourceConfig {
     /// port that it sends to. `None`: the first one heard. A live Livox that is named here is
     /// started, and a live Hesai is asked for its angles.
     pub sender: Option<String>,
-    /// Speed of a serial line, in bits per second. `None`: the usual speed of the device.
+    /// Speed of a serial line, in bits per second. `None`: the device's usual speeds are tried.
     pub baud: Option<u32>,
     /// Asks an RPLIDAR for express scans, which have at least twice the samples.
     pub express: bool,
+    /// Drops an LD06's weak and lone returns within 5 m, as its maker's driver does. Thin obstacles
+    /// go with them.
+    pub near_filter: bool,
     /// Seconds between scans that have no usable time, and that a Livox's scan takes. Default 0.1.
     pub scan_period: f64,
+    /// The length in metres of one unit of the points; `unit=mm`, `cm`, `m`, `in` or `ft` in a source
+    /// string. It applies to recordings and ROS 2 topics. Default 1.
+    pub unit: f64,
     /// Seconds that a read waits for a live scan before it times out. Default 0.5.
     pub timeout: f64,
 }
@@ -69,7 +75,9 @@ impl Default for SourceConfig {
             sender: None,
             baud: None,
             express: false,
+            near_filter: false,
             scan_period: 0.1,
+            unit: 1.0,
             timeout: 0.5,
         }
     }
@@ -82,6 +90,14 @@ impl SourceConfig {
                 let allowed = "from 0.0001 to 86400 s";
                 return Err(Error::InvalidParameter { name, value, allowed });
             }
+        }
+        if !(1e-6..=1e3).contains(&self.unit) {
+            let (name, value) = ("unit", self.unit);
+            return Err(Error::InvalidParameter {
+                name,
+                value,
+                allowed: "from 0.000001 to 1000 m",
+            });
         }
         Ok(())
     }
@@ -109,13 +125,27 @@ impl SourceConfig {
                 "baud" => self.baud = Some(value.parse().map_err(|_| expected("a whole number"))?),
                 "express" if value.is_empty() => self.express = true,
                 "express" => self.express = value.parse().map_err(|_| expected("true or false"))?,
+                "near_filter" if value.is_empty() => self.near_filter = true,
+                "near_filter" => {
+                    self.near_filter = value.parse().map_err(|_| expected("true or false"))?
+                }
                 "scan_period" => self.scan_period = seconds()?,
+                "unit" => {
+                    self.unit = match value {
+                        "mm" => 0.001,
+                        "cm" => 0.01,
+                        "m" => 1.0,
+                        "in" => 0.0254,
+                        "ft" => 0.3048,
+                        _ => value.parse().map_err(|_| expected("mm, cm, m, in, ft or metres"))?,
+                    }
+                }
                 "timeout" => self.timeout = seconds()?,
                 _ => {
                     return Err(Error::selection(format!(
                         "unknown setting `{key}`; there are topic, world_frame, vehicle_frame, \
                          domain, odometry_topic, poses, metadata, calibration, info_port, model, \
-                         sender, baud, express, scan_period and timeout"
+                         sender, baud, express, near_filter, scan_period, unit and timeout"
                     )));
                 }
             }

@@ -24,6 +24,7 @@
 //! |---|---|
 //! | read a recording or a live device | [`open`], [`Source`], [`SourceConfig`] |
 //! | see what was lost or skipped | [`Source::take_warnings`], [`Counters`] |
+//! | see what is wrong with the set-up, and whether it is safe to drive | [`Source::findings`] |
 //! | decode a device's bytes yourself, also without `std` | [`Decoder`] and the device's module |
 //! | feed in a sensor of your own | implement [`Source`]; fill the scan with [`Scan::push`] |
 //! | write a cloud as PCD or PLY | [`CloudWriter`] |
@@ -90,6 +91,7 @@ extern crate alloc;
 mod bytes;
 mod clock;
 mod error;
+mod finding;
 mod imu;
 mod planar;
 mod scan;
@@ -99,6 +101,7 @@ mod spinning;
 mod stream;
 
 pub use error::Error;
+pub use finding::{Finding, Severity};
 pub use imu::ImuSample;
 pub use nalgebra;
 pub use scan::{Return, Scan};
@@ -148,6 +151,8 @@ mod format;
 #[cfg(feature = "std")]
 mod geometry;
 #[cfg(feature = "std")]
+mod gravity;
+#[cfg(feature = "std")]
 mod input;
 #[cfg(feature = "std")]
 mod live;
@@ -165,6 +170,8 @@ mod ros;
 mod ros2;
 #[cfg(feature = "std")]
 pub mod text;
+#[cfg(feature = "std")]
+mod units;
 #[cfg(feature = "std")]
 mod writer;
 #[cfg(any(feature = "mcap", feature = "rosbag2"))]

@@ -3,13 +3,16 @@
 use std::fmt::Display;
 
 use crate::error::one_line;
-use crate::{Counters, Decoder};
+use crate::{Counters, Decoder, Finding, Severity};
+
+/// Findings kept of a decoder, whose warnings have no kinds.
+const MAX_FINDINGS: usize = 256;
 
 #[derive(Debug, Default)]
 pub(crate) struct Log {
     pub(crate) counters: Counters,
     warnings: Vec<String>,
-    kinds: Vec<&'static str>,
+    pub(crate) findings: Vec<Finding>,
     /// The first damage met, which explains a recording that gives no scan.
     pub(crate) first_damage: Option<String>,
 }
@@ -17,9 +20,21 @@ pub(crate) struct Log {
 impl Log {
     /// Raises a warning, unless one of this kind has been raised.
     pub(crate) fn warn(&mut self, kind: &'static str, message: impl Display) {
-        if !self.kinds.contains(&kind) {
-            self.kinds.push(kind);
-            self.warnings.push(one_line(message));
+        self.report(Severity::Warning, kind, message, "");
+    }
+
+    /// Notes a finding, unless there is one of this name and severity. All but notes are warnings.
+    pub(crate) fn report(
+        &mut self,
+        severity: Severity,
+        name: &'static str,
+        text: impl Display,
+        remedy: impl Display,
+    ) {
+        if !self.findings.iter().any(|found| found.name == name && found.severity == severity) {
+            let finding = Finding::new(severity, name, text, remedy);
+            self.warnings.extend((severity > Severity::Note).then(|| finding.to_string()));
+            self.findings.push(finding);
         }
     }
 
@@ -41,6 +56,9 @@ impl Log {
     /// Takes over a decoder's warning, and warns of its first losses.
     pub(crate) fn watch(&mut self, decoder: &mut dyn Decoder) {
         if let Some(warning) = decoder.take_warning() {
+            if self.findings.len() < MAX_FINDINGS {
+                self.findings.push(Finding::new(Severity::Warning, "device", &warning, ""));
+            }
             self.warnings.push(one_line(warning));
         }
         let counters = decoder.counters();

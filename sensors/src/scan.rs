@@ -2,6 +2,7 @@
 
 use alloc::string::String;
 use alloc::vec::Vec;
+use core::time::Duration;
 
 use nalgebra::{Isometry3, Point3, Vector3};
 
@@ -31,11 +32,21 @@ pub struct Scan {
     /// The data has no usable time for this scan, so `time` was made up from a nominal period.
     /// Speeds derived from it are not measurements.
     pub time_estimated: bool,
+    /// The stamp of the scan's ROS message, which `time` holds only to a quarter of a microsecond.
+    /// Where the clock was set back, `time` goes on rising and this does not.
+    pub stamp: Option<Duration>,
+    /// The sensor's mean rate of turn since its scan before, about its own axes in rad/s, if an IMU
+    /// measured it.
+    pub angular_velocity: Option<Vector3<f64>>,
     /// Pose of the sensor at `time`, if the data has one. Where a bag shows that its driver stamps
     /// the end of each sweep, it is the pose half a sweep earlier, and there are no time offsets.
     pub world_from_sensor: Option<Isometry3<f64>>,
-    /// Mounting of the sensor in the vehicle's base frame, if the data has it.
+    /// Mounting of the sensor in the vehicle's base frame, if the data has it. Where only its
+    /// rotation is known, as from an IMU or an optical frame, its position is zero.
     pub vehicle_from_sensor: Option<Isometry3<f64>>,
+    /// The data gives the vehicle's pose and not the way from it to the sensor, so `world_from_sensor`
+    /// rests on a guess: `vehicle_from_sensor`, or else the identity.
+    pub mounting_assumed: bool,
     /// Set when the input stores its points in another frame than the sensor's, such as UTM:
     /// `input_from_sensor * point` gives back the stored coordinates.
     pub input_from_sensor: Option<Isometry3<f64>>,
@@ -72,8 +83,11 @@ impl Scan {
         Self {
             time: 0.0,
             time_estimated: false,
+            stamp: None,
+            angular_velocity: None,
             world_from_sensor: None,
             vehicle_from_sensor: None,
+            mounting_assumed: false,
             input_from_sensor: None,
             sensor_frame: String::new(),
             world_frame: String::new(),
@@ -141,6 +155,16 @@ impl Scan {
             .filter(move |&index| skipped.next_if(|&&hole| hole as usize == index).is_none())
     }
 
+    /// [`world_from_sensor`](Self::world_from_sensor) for a sensor that is known to be mounted at
+    /// `vehicle_from_sensor`, which differs only if the mounting was [assumed](Self::mounting_assumed).
+    pub fn pose_if_mounted(&self, vehicle_from_sensor: &Isometry3<f64>) -> Option<Isometry3<f64>> {
+        let assumed = self.vehicle_from_sensor.unwrap_or_default();
+        self.world_from_sensor.map(|pose| match self.mounting_assumed {
+            true => pose * assumed.inv_mul(vehicle_from_sensor),
+            false => pose,
+        })
+    }
+
     /// Makes this equal to [`Scan::new`], keeping its memory.
     pub fn clear(&mut self) {
         fn emptied<T>(buffer: &mut Vec<T>) -> Vec<T> {
@@ -201,6 +225,27 @@ impl Scan {
     #[inline]
     pub fn push_invalid(&mut self) {
         self.skipped.push(self.input_len() as u32);
+    }
+
+    /// Makes invalid each point for which `keep` is false.
+    pub(crate) fn retain(&mut self, keep: &[bool]) {
+        fn filter<T>(channel: &mut Vec<T>, keep: &[bool]) {
+            let mut keep = keep.iter();
+            channel.retain(|_| keep.next() == Some(&true));
+        }
+        let (holes, mut hole, mut index) = (self.skipped.len(), 0, 0);
+        for &is_kept in keep {
+            while hole < holes && self.skipped[hole] == index {
+                (hole, index) = (hole + 1, index + 1);
+            }
+            self.skipped.extend((!is_kept).then_some(index));
+            index += 1;
+        }
+        self.skipped.sort_unstable();
+        filter(&mut self.points, keep);
+        filter(&mut self.time_offsets, keep);
+        filter(&mut self.rings, keep);
+        filter(&mut self.intensities, keep);
     }
 
     fn if_complete<'a, T>(&self, channel: &'a [T]) -> Option<&'a [T]> {

@@ -3,7 +3,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use crate::{Error, Scan};
+use crate::{Error, Finding, Scan};
 
 /// A device or recording that yields scans. Only [`read`](Self::read) must be implemented.
 pub trait Source {
@@ -26,6 +26,12 @@ pub trait Source {
     /// The warnings raised since the last call, one line each. A recurring fault is reported once
     /// and then only [counted](Self::counters). Call it once more after the last scan.
     fn take_warnings(&mut self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// All that was noticed so far, in order: each warning with its severity, and notes besides.
+    /// Do not drive while one is [unsafe](crate::Severity::Unsafe).
+    fn findings(&self) -> Vec<Finding> {
         Vec::new()
     }
 
@@ -69,6 +75,9 @@ impl<S: Source + ?Sized> Source for alloc::boxed::Box<S> {
     }
     fn take_warnings(&mut self) -> Vec<String> {
         (**self).take_warnings()
+    }
+    fn findings(&self) -> Vec<Finding> {
+        (**self).findings()
     }
     fn counters(&self) -> Counters {
         (**self).counters()
@@ -122,6 +131,12 @@ pub trait Decoder {
     /// Queues the commands that make the device scan. Call it on every new connection.
     fn start(&mut self) {}
 
+    /// Whether the device has answered since [`start`](Self::start). While it has not, try another
+    /// baud rate and start again. A decoder that cannot tell says `true`.
+    fn is_started(&self) -> bool {
+        true
+    }
+
     /// Queues the commands that make the device stop scanning.
     fn stop(&mut self) {}
 
@@ -145,7 +160,7 @@ pub struct Counters {
     pub damaged_records: u64,
     /// Bytes skipped while looking for the start of a frame.
     pub skipped_bytes: u64,
-    /// Live scans discarded because a newer one arrived before they were read.
+    /// Scans discarded because a newer one came before they were read, or their stamp was astray.
     pub dropped_scans: u64,
     /// Reads of a live sensor that timed out.
     pub timeouts: u64,

@@ -5,11 +5,15 @@ use std::collections::BTreeMap;
 use super::messages::{Messages, Topic};
 use super::stamps::Delays;
 use crate::log::Log;
-use crate::ros::{Carrier, Companions, Kind, Localizer, ScanDecoder, base_name, is_world_frame};
-use crate::{Error, Scan, SourceConfig};
+use crate::ros::{
+    BeamOrder, Carrier, Companions, Kind, Localizer, ScanDecoder, base_name, header, is_world_frame,
+};
+use crate::{Error, Scan, Severity, SourceConfig};
 
 /// The survey goes on for this many seconds after the first scan, and for this many bytes.
 const SURVEY: (f64, usize) = (3.0, 32 << 20);
+/// So many 2D scans of a topic are looked at, to learn how its driver times them.
+const SCANS_STUDIED: u64 = 300;
 /// What drivers call their main output.
 const USUAL_NAMES: [&str; 5] = ["scan", "base_scan", "points", "velodyne_points", "points_raw"];
 
@@ -17,6 +21,7 @@ pub(super) struct Choice {
     pub(super) scanners: Vec<(usize, ScanDecoder)>,
     /// For each scanner that stamps the end of its sweep, the duration of the sweep.
     pub(super) sweeps_before_stamp: Vec<Option<f64>>,
+    pub(super) beam_orders: Vec<BeamOrder>,
     pub(super) odometry_topic: Option<usize>,
     /// Known if the survey reached the end.
     pub(super) len: Option<u64>,
@@ -30,6 +35,7 @@ struct Seen {
     /// Of several views of one sensor, the highest holds the most.
     rank: u8,
     delays: Delays,
+    beams: BeamOrder,
 }
 
 /// Also teaches `localizer` the frames, since static transforms may be logged after the first scans.
@@ -48,7 +54,7 @@ pub(super) fn survey(
     while let Some((topic, message)) = messages.next(&mut quiet)? {
         bytes += message.bytes.len() + 512;
         match topic.kind.zip(topic.encoding) {
-            Some((Kind::Tf, _)) => drop(super::add_pose(localizer, topic, &message)),
+            Some((Kind::Tf | Kind::Imu, _)) => drop(super::add_motion(localizer, topic, &message)),
             Some((Kind::Odometry, _)) => drop(
                 odometry
                     .entry(message.topic)
@@ -66,7 +72,7 @@ pub(super) fn survey(
                     // These keep rank 0, so that any finished scans come first.
                     entry.frame = carrier.lidar_frame(message.bytes, encoding).map(Into::into);
                 } else if (entry.frame.is_none()
-                    || (kind == Kind::LaserScan && entry.delays.wants_more()))
+                    || (kind.is_planar() && entry.count <= SCANS_STUDIED))
                     && let Ok(frame) = ScanDecoder::new(kind, encoding).decode(
                         message.bytes,
                         0.0,
@@ -74,10 +80,11 @@ pub(super) fn survey(
                         &mut quiet,
                     )
                 {
-                    entry.frame = Some(frame.into());
+                    let is_first_scanner = entry.frame.get_or_insert_with(|| frame.into()) == frame;
                     entry.rank = rank(topic, frame, &scan);
-                    if kind == Kind::LaserScan {
+                    if kind.is_planar() && is_first_scanner {
                         entry.delays.add(&scan, message.log_time);
+                        entry.beams.watch(&scan);
                     }
                 }
                 let log_time = message.log_time;
@@ -110,7 +117,13 @@ pub(super) fn survey(
 
     let mut odometry_topic = None;
     if !frames().all(|frame| localizer.has_world_in_tf(frame)) {
-        odometry_topic = choose_odometry(topics, odometry.keys().copied().collect(), log);
+        let is_in_scan_frame = |at: usize| {
+            let header =
+                topics[at].encoding.and_then(|encoding| header(&odometry[&at].1, encoding));
+            header.is_some_and(|header| frames().any(|frame| frame == header.frame))
+        };
+        let candidates: Vec<usize> = odometry.keys().copied().collect();
+        odometry_topic = choose_odometry(topics, &candidates, is_in_scan_frame, config, log)?;
     }
     if let Some(at) = odometry_topic
         && let Some(encoding) = topics[at].encoding
@@ -136,6 +149,7 @@ pub(super) fn survey(
     Ok(Choice {
         scanners: chosen.iter().filter_map(decoder).collect(),
         sweeps_before_stamp: chosen.iter().map(|at| seen[at].delays.sweep_before_stamp()).collect(),
+        beam_orders: chosen.iter().map(|at| seen[at].beams).collect(),
         odometry_topic,
         len: (complete && chosen.iter().all(is_whole))
             .then(|| chosen.iter().map(|at| seen[at].count).sum()),
@@ -148,9 +162,10 @@ fn rank(topic: &Topic, frame: &str, first: &Scan) -> u8 {
         || ["camera", "depth", "costmap"].iter().any(|word| topic.name.contains(word));
     match topic.kind {
         _ if is_world_frame(frame) || from_camera => 0,
-        Some(Kind::PointCloud2) if first.planar => 1,
+        Some(Kind::MultiEchoLaserScan) => 1,
+        Some(Kind::PointCloud | Kind::PointCloud2) if first.planar => 1,
         Some(Kind::LaserScan) => 2,
-        Some(Kind::VelodyneScan) => 3,
+        Some(Kind::VelodyneScan | Kind::PointCloud | Kind::Livox) => 3,
         _ => 4,
     }
 }
@@ -160,6 +175,10 @@ fn obvious(topics: &[Topic], seen: &BTreeMap<usize, Seen>) -> Result<usize, Erro
     let has_lidar = seen.values().any(|seen| seen.rank > 0);
     let mut candidates: Vec<usize> =
         seen.keys().copied().filter(|at| seen[at].rank > 0 || !has_lidar).collect();
+    // Beside a LiDAR's own output, the old type of cloud holds sonar echoes or a tracker's features.
+    if candidates.iter().any(|&at| topics[at].kind != Some(Kind::PointCloud)) {
+        candidates.retain(|&at| topics[at].kind != Some(Kind::PointCloud));
+    }
     if candidates.iter().all(|at| seen[at].frame == seen[&candidates[0]].frame) {
         let merit =
             |at: &usize| (seen[at].rank, USUAL_NAMES.contains(&base_name(&topics[*at].name)));
@@ -196,19 +215,35 @@ fn named(
     Ok(chosen)
 }
 
-fn choose_odometry(topics: &[Topic], candidates: Vec<usize>, log: &mut Log) -> Option<usize> {
-    let usual = candidates
-        .iter()
-        .copied()
-        .min_by_key(|&at| (base_name(&topics[at].name) != "odom", &topics[at].name))?;
-    if candidates.len() > 1 {
-        let all = list(candidates.iter().map(|&at| &topics[at]));
-        log.warn(
-            "odometry",
-            format!("tf has no pose for the sensor, so {} is used, of {all}", topics[usual].name),
-        );
+/// The one that is named, or else one in the frame of the points, or else the one called `odom`.
+fn choose_odometry(
+    topics: &[Topic],
+    candidates: &[usize],
+    is_in_scan_frame: impl Fn(usize) -> bool,
+    config: &SourceConfig,
+    log: &mut Log,
+) -> Result<Option<usize>, Error> {
+    let all = || list(candidates.iter().map(|&at| &topics[at]));
+    if let Some(name) = &config.odometry_topic {
+        let named = candidates.iter().copied().find(|&at| topics[at].is_called(name));
+        let others = if candidates.is_empty() { "none".into() } else { all() };
+        let missing =
+            || Error::selection(format!("no Odometry on topic `{name}`; the bag has {others}"));
+        return named.map(Some).ok_or_else(missing);
     }
-    Some(usual)
+    let merit = |&at: &usize| {
+        (!is_in_scan_frame(at), base_name(&topics[at].name) != "odom", &topics[at].name)
+    };
+    let Some(usual) = candidates.iter().copied().min_by_key(merit) else { return Ok(None) };
+    if candidates.len() > 1 {
+        let text = format!(
+            "tf has no pose for the sensor, so {} is used, of {}",
+            topics[usual].name,
+            all()
+        );
+        log.report(Severity::Warning, "odometry", text, "choose with ?odometry_topic=NAME");
+    }
+    Ok(Some(usual))
 }
 
 fn nothing_to_read(topics: &[Topic], damage: Option<String>) -> Error {

@@ -6,12 +6,13 @@ use std::io::{BufRead, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::Path;
 
-use super::messages::{Records, Topics};
+use super::messages::{Records, Topic, Topics};
 use super::unpack::unpack;
-use crate::Error;
 use crate::bytes::Cursor;
 use crate::input::{Input, MAX_RECORD};
 use crate::log::Log;
+use crate::ros::Encoding;
+use crate::{Error, zstd};
 
 const MAGIC: &[u8] = b"\x89MCAP0\r\n";
 const FOOTER: u8 = 0x02;
@@ -31,6 +32,8 @@ pub(super) struct Mcap {
     records: Vec<u8>,
     next: usize,
     message: Range<usize>,
+    /// The current message, if it was compressed by itself.
+    unpacked: Option<Vec<u8>>,
     schemas: BTreeMap<u16, Vec<u8>>,
     channels: BTreeMap<u16, usize>,
 }
@@ -72,11 +75,23 @@ impl Mcap {
             records,
             next: 0,
             message: 0..0,
+            unpacked: None,
             schemas: BTreeMap::new(),
             channels: BTreeMap::new(),
         };
         while mcap.next_in_records(topics, &mut Log::default()).is_some() {}
         mcap
+    }
+
+    /// `ros2 bag` can compress each message. CDR never starts as zstd does. False if it is damaged.
+    fn unpack_message(&mut self, topic: &Topic) -> bool {
+        let (bytes, spare) = (&self.records[self.message.clone()], self.unpacked.take());
+        let is_read = topic.kind.is_some() && topic.encoding == Some(Encoding::Cdr);
+        if !(is_read && bytes.starts_with(&zstd::MAGIC)) {
+            return true;
+        }
+        let unpacked = self.unpacked.insert(spare.unwrap_or_default());
+        unpack(b"zstd", bytes, MAX_RECORD as u64, unpacked).is_ok_and(|whole| whole)
     }
 
     fn load_chunk(&mut self, len: usize, log: &mut Log) -> Result<(), Error> {
@@ -147,7 +162,10 @@ impl Records for Mcap {
                     match (self.channels.get(&id), fields.at(4).u64(), fields.take(20)) {
                         (Some(&topic), Some(log_time), Some(_)) => {
                             self.message = self.next - fields.rest().len()..self.next;
-                            return Some((topic, log_time as f64 * 1e-9));
+                            if self.unpack_message(&topics.0[topic]) {
+                                return Some((topic, log_time as f64 * 1e-9));
+                            }
+                            log.damaged("a compressed message is damaged and was skipped");
                         }
                         _ => log.damaged("a message on an undeclared channel was skipped"),
                     }
@@ -198,7 +216,7 @@ impl Records for Mcap {
     }
 
     fn message(&self) -> &[u8] {
-        &self.records[self.message.clone()]
+        self.unpacked.as_deref().unwrap_or(&self.records[self.message.clone()])
     }
 }
 

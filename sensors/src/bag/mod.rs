@@ -5,6 +5,7 @@ mod choice;
 mod mcap;
 mod messages;
 mod packets;
+mod queue;
 #[cfg(feature = "rosbag1")]
 mod rosbag1;
 #[cfg(feature = "rosbag2")]
@@ -14,38 +15,31 @@ mod sqlite;
 mod stamps;
 mod unpack;
 
-use std::collections::VecDeque;
 use std::path::PathBuf;
 
 use messages::{Message, Messages, Topic};
+use queue::{Queue, Waiting};
 
 use crate::log::Log;
 use crate::recording::Reader;
-use crate::ros::{Kind, Localizer, ScanDecoder};
+use crate::ros::{Kind, Localizer, ScanDecoder, Scanners, Verdict, When};
 use crate::{Counters, Error, Scan, SourceConfig};
-
-/// A scan waits for its transforms through this many seconds of the bag, or this many bytes of scans.
-const MAX_WAIT: (f64, usize) = (10.0, 64 << 20);
 
 pub(crate) struct BagReader {
     messages: Messages,
     localizer: Localizer,
-    /// The topic and decoder of each scanner.
-    scanners: Vec<(usize, ScanDecoder)>,
+    /// Each topic that scans are read from, and its decoder.
+    topics: Vec<(usize, ScanDecoder)>,
     sweeps_before_stamp: Vec<Option<f64>>,
+    scanners: Scanners,
     odometry_topic: Option<usize>,
     len: Option<u64>,
-    waiting: VecDeque<Waiting>,
-    waiting_bytes: usize,
+    queue: Queue,
     spare: Vec<Vec<u8>>,
+    /// The arrival of the last message to be read, and of the last to leave the queue.
     now: f64,
+    last_arrival: f64,
     ended: bool,
-}
-
-struct Waiting {
-    scanner: usize,
-    log_time: f64,
-    message: Vec<u8>,
 }
 
 impl BagReader {
@@ -60,49 +54,59 @@ impl BagReader {
         let choice = choice::survey(&mut messages, &mut localizer, config, log)?;
         messages.rewind();
         localizer.rewind();
+        let mut scanners = Scanners::of_topics(choice.scanners.len());
+        for (scanner, beams) in scanners.0.iter_mut().zip(choice.beam_orders) {
+            scanner.beams = beams;
+        }
         Ok(Self {
             messages,
             localizer,
-            scanners: choice.scanners,
+            topics: choice.scanners,
             sweeps_before_stamp: choice.sweeps_before_stamp,
+            scanners,
             odometry_topic: choice.odometry_topic,
             len: choice.len,
-            waiting: VecDeque::new(),
-            waiting_bytes: 0,
+            queue: Queue::default(),
             spare: Vec::new(),
             now: 0.0,
+            last_arrival: 0.0,
             ended: false,
         })
     }
 
-    fn topic(&self, scanner: usize) -> &Topic {
-        &self.messages.topics()[self.scanners[scanner].0]
+    fn topic(&self, index: usize) -> &Topic {
+        &self.messages.topics()[self.topics[index].0]
     }
 
-    fn is_due(&self, waiting: &Waiting) -> bool {
-        let header = self.scanners[waiting.scanner].1.header(&waiting.message);
-        self.ended
-            || (self.now - waiting.log_time).abs() > MAX_WAIT.0
-            || self.waiting_bytes > MAX_WAIT.1
-            || header.is_none_or(|header| {
-                self.localizer.is_ready(header.frame, header.stamp.unwrap_or(waiting.log_time))
-            })
+    fn is_placed(&self, waiting: &Waiting) -> bool {
+        let header = self.topics[waiting.topic].1.header(&waiting.message);
+        header.is_none_or(|header| self.localizer.is_ready(header.frame, waiting.when))
     }
 
-    fn locate(&self, scanner: usize, frame: &str, scan: &mut Scan, log: &mut Log) {
-        let stamp = scan.time;
-        if let Some(sweep) = self.sweeps_before_stamp[scanner] {
+    fn locate(
+        &mut self,
+        waiting: &Waiting,
+        verdict: Verdict,
+        frame: &str,
+        scan: &mut Scan,
+        log: &mut Log,
+    ) {
+        let sweep_before_stamp = self.sweeps_before_stamp[waiting.topic];
+        if sweep_before_stamp.is_some() {
             // Such a driver may have reordered the beams too, as the RPLIDAR's does.
             scan.time_offsets.clear();
-            // The middle of the first sweep may precede the first transform.
-            if self.localizer.has_pose(frame, stamp - sweep / 2.0) {
-                scan.time -= sweep / 2.0;
-            }
             let message = "the scans are stamped at the end of their sweep; poses are taken at its middle, and point times are left out";
             log.warn("late stamps", message);
         }
-        self.localizer.locate(frame, scan, log);
-        scan.time = stamp;
+        let scanner = &mut self.scanners.0[waiting.scanner];
+        scanner.retime(scan, verdict, log);
+        let stamped = When { stamp: scan.time, ..waiting.when };
+        // The middle of the first sweep may precede the first transform.
+        let middle = sweep_before_stamp
+            .map(|sweep| When { stamp: scan.time - sweep / 2.0, ..stamped })
+            .filter(|&middle| self.localizer.has_pose(frame, middle));
+        self.localizer.locate(frame, middle.unwrap_or(stamped), scanner, scan, log);
+        scan.scanner = waiting.scanner;
     }
 
     fn advance(&mut self, log: &mut Log) -> Result<(), Error> {
@@ -110,14 +114,26 @@ impl BagReader {
             self.ended = true;
             return Ok(());
         };
-        self.now = message.log_time;
-        if let Some(scanner) = self.scanners.iter().position(|scanner| scanner.0 == message.topic) {
+        let log_time = message.log_time;
+        self.now = self.localizer.arrive(log_time);
+        if let Some(index) = self.topics.iter().position(|read| read.0 == message.topic) {
+            let is_stamped = topic.kind.is_some_and(Kind::is_stamped);
+            let header = self.topics[index].1.header(message.bytes);
+            let frame = header.filter(|_| is_stamped).map(|header| header.frame);
+            let stamp = header.and_then(|header| header.stamp).unwrap_or(log_time);
             let mut copy = self.spare.pop().unwrap_or_default();
             message.bytes.clone_into(&mut copy);
-            self.waiting_bytes += copy.len() + size_of::<Waiting>();
-            self.waiting.push_back(Waiting { scanner, log_time: message.log_time, message: copy });
-        } else if (topic.kind == Some(Kind::Tf) || self.odometry_topic == Some(message.topic))
-            && add_pose(&mut self.localizer, topic, &message).is_none()
+            self.queue.push(Waiting {
+                topic: index,
+                scanner: frame.map_or(index, |frame| self.scanners.identify(index, frame, log)),
+                log_time,
+                when: When { stamp, arrival: self.now },
+                is_stamped: frame.is_some(),
+                message: copy,
+            });
+        } else if (matches!(topic.kind, Some(Kind::Tf | Kind::Imu))
+            || self.odometry_topic == Some(message.topic))
+            && add_motion(&mut self.localizer, topic, &message).is_none()
         {
             log.damaged(format!("a damaged message on {} was skipped", topic.name));
         }
@@ -125,15 +141,15 @@ impl BagReader {
     }
 }
 
-/// Passes on a tf or odometry message. `None` if it is damaged.
-fn add_pose(localizer: &mut Localizer, topic: &Topic, message: &Message) -> Option<()> {
+/// Passes on a tf, odometry or IMU message. `None` if it is damaged.
+fn add_motion(localizer: &mut Localizer, topic: &Topic, message: &Message) -> Option<()> {
+    let (bytes, encoding, log_time) = (message.bytes, topic.encoding?, message.log_time);
     match topic.kind? {
-        Kind::Tf => localizer.add_transforms(
-            message.bytes,
-            topic.encoding?,
-            topic.name.ends_with("tf_static"),
-        ),
-        _ => localizer.add_odometry(message.bytes, topic.encoding?, message.log_time),
+        Kind::Tf => {
+            localizer.add_transforms(bytes, encoding, topic.name.ends_with("tf_static"), log_time)
+        }
+        Kind::Imu => localizer.add_imu(bytes, encoding, log_time),
+        _ => localizer.add_odometry(bytes, encoding, log_time),
     }
 }
 
@@ -143,39 +159,39 @@ impl Reader for BagReader {
             if self.pop_packets(scan, log)? {
                 return Ok(true);
             }
-            while !self.ended && !self.waiting.front().is_some_and(|waiting| self.is_due(waiting)) {
+            while !self.ended && !self.queue.is_due(self.now, |first| self.is_placed(first)) {
                 self.advance(log)?;
             }
-            let Some(Waiting { scanner, log_time, message }) = self.waiting.pop_front() else {
+            let Some((waiting, verdict)) = self.queue.pop(&mut self.scanners, log) else {
                 return self.pop_packets(scan, log);
             };
-            self.waiting_bytes -= message.len() + size_of::<Waiting>();
-            if self.push_packets(scanner, &message, log_time, log)? {
-                self.spare.push(message);
-                continue;
-            }
-            let decoded = self.scanners[scanner].1.decode(&message, log_time, scan, log);
-            let located = decoded.map(|frame| self.locate(scanner, frame, scan, log));
-            self.spare.push(message);
+            self.last_arrival = waiting.when.arrival;
+            let is_packet =
+                self.push_packets(waiting.topic, &waiting.message, waiting.log_time, log)?;
+            let located = (!is_packet && verdict != Verdict::Skip).then(|| {
+                let decoder = &mut self.topics[waiting.topic].1;
+                let frame = decoder.decode(&waiting.message, waiting.log_time, scan, log)?;
+                self.locate(&waiting, verdict, frame, scan, log);
+                Ok::<_, Error>(())
+            });
+            self.spare.push(waiting.message);
             match located {
-                Ok(()) => {
-                    scan.scanner = scanner;
-                    return Ok(true);
-                }
-                Err(error) => log.damaged(format!(
+                Some(Ok(())) => return Ok(true),
+                Some(Err(error)) => log.damaged(format!(
                     "a message on {} was skipped: {error}",
-                    self.topic(scanner).name
+                    self.topic(waiting.topic).name
                 )),
+                None => {}
             }
         }
     }
 
     fn description(&self) -> String {
-        let describe = |scanner: usize| match self.scanners[scanner].1.sensor() {
-            Some(sensor) => format!("{} ({sensor})", self.topic(scanner).name),
-            None => self.topic(scanner).name.clone(),
+        let describe = |index: usize| match self.topics[index].1.sensor() {
+            Some(sensor) => format!("{} ({sensor})", self.topic(index).name),
+            None => self.topic(index).name.clone(),
         };
-        let topics: Vec<String> = (0..self.scanners.len()).map(describe).collect();
+        let topics: Vec<String> = (0..self.topics.len()).map(describe).collect();
         format!("{}, {}", self.messages.description(), topics.join(" and "))
     }
 
@@ -184,8 +200,8 @@ impl Reader for BagReader {
     }
 
     fn counters(&self) -> Counters {
-        self.scanners
+        self.topics
             .iter()
-            .fold(Counters::default(), |sum, scanner| sum.with_losses(scanner.1.counters()))
+            .fold(Counters::default(), |sum, topic| sum.with_losses(topic.1.counters()))
     }
 }

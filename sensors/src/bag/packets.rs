@@ -2,6 +2,7 @@
 
 use super::BagReader;
 use crate::log::Log;
+use crate::ros::When;
 use crate::{Error, Scan};
 
 impl BagReader {
@@ -13,7 +14,7 @@ impl BagReader {
         log_time: f64,
         log: &mut Log,
     ) -> Result<bool, Error> {
-        let Some(packets) = self.scanners[scanner].1.packets() else { return Ok(false) };
+        let Some(packets) = self.topics[scanner].1.packets() else { return Ok(false) };
         match packets.push(message, log_time) {
             Err(error @ Error::Malformed { .. }) => log
                 .damaged(format!("a message on {} was skipped: {error}", self.topic(scanner).name)),
@@ -24,13 +25,20 @@ impl BagReader {
 
     /// Gives a scan that packets have completed. At the end of the bag, the rest makes one too.
     pub(super) fn pop_packets(&mut self, scan: &mut Scan, log: &mut Log) -> Result<bool, Error> {
-        for scanner in 0..self.scanners.len() {
-            let Some(packets) = self.scanners[scanner].1.packets() else { continue };
-            if self.ended && self.waiting.is_empty() {
+        for scanner in 0..self.topics.len() {
+            let Some(packets) = self.topics[scanner].1.packets() else { continue };
+            if self.ended && self.queue.is_empty() {
                 packets.flush();
             }
             if packets.pop(scan, log)? {
-                self.localizer.locate(packets.frame(), scan, log);
+                let when = When { stamp: scan.time, arrival: self.last_arrival };
+                self.localizer.locate(
+                    packets.frame(),
+                    when,
+                    &mut self.scanners.0[scanner],
+                    scan,
+                    log,
+                );
                 packets.align(scan);
                 scan.scanner = scanner;
                 return Ok(true);

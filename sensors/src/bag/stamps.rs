@@ -12,14 +12,10 @@ const SAMPLES: usize = 21;
 pub(super) struct Delays(Vec<(f64, f64)>);
 
 impl Delays {
-    pub(super) fn wants_more(&self) -> bool {
-        self.0.len() < SAMPLES
-    }
-
     pub(super) fn add(&mut self, scan: &Scan, log_time: f64) {
-        let last = scan.time_offsets().and_then(<[f32]>::last).zip(scan.input_indices().last());
-        let step = last.map_or(0.0, |(&offset, index)| f64::from(offset) / index.max(1) as f64);
-        self.0.push((log_time - scan.time, step * scan.input_len() as f64));
+        if self.0.len() < SAMPLES {
+            self.0.push((log_time - scan.time, scan.beam_interval() * scan.input_len() as f64));
+        }
     }
 
     /// The duration of a sweep, if most scans were logged before half of it could have been measured.

@@ -182,7 +182,10 @@ impl Builder<'_> {
         let span = f64::from(high - low);
         let counts_ticks = !matches!(field.scalar, Scalar::F32 | Scalar::F64);
         let unit = match first {
-            first if first > 1e11 => in_seconds(first) / first,
+            // A count since power-on may be as large as Unix time in a coarser unit.
+            first if first > 1e11 && span * in_seconds(first) / first <= MAX_SWEEP_DURATION => {
+                in_seconds(first) / first
+            }
             _ if span > 1e6 => 1e-9,
             _ if counts_ticks || span > 1e3 => 1e-6,
             _ if span > MAX_SWEEP_DURATION => 1e-3,

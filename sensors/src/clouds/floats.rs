@@ -1,15 +1,16 @@
 //! KITTI and nuScenes `.bin` scans: little-endian `f32` records of x, y, z, intensity and, in
 //! nuScenes, ring.
 
+use std::f64::consts::FRAC_PI_2;
 use std::io::BufRead;
 
-use nalgebra::Point3;
+use nalgebra::{Isometry3, Point3, Vector3};
 
 use super::builder::check_points;
 use crate::format::CloudFormat;
 use crate::input::Input;
 use crate::log::Log;
-use crate::{Error, Return, Scan};
+use crate::{Error, Return, Scan, Severity};
 
 pub(super) fn read(
     mut input: Input,
@@ -18,6 +19,9 @@ pub(super) fn read(
     log: &mut Log,
 ) -> Result<(), Error> {
     let record_len = if format == CloudFormat::Floats(5) { 20 } else { 16 };
+    if format == CloudFormat::Floats(5) {
+        turn_forward(&input, scan, log);
+    }
     loop {
         let records = input.peek(record_len << 11).chunks_exact(record_len);
         let count = records.len();
@@ -41,4 +45,18 @@ pub(super) fn read(
         log.truncated("a point");
     }
     Ok(())
+}
+
+/// nuScenes' roof LiDAR has x to the right and y forward. Other data sets use its file format.
+fn turn_forward(input: &Input, scan: &mut Scan, log: &mut Log) {
+    if input.path().to_string_lossy().contains("LIDAR_TOP") {
+        scan.vehicle_from_sensor = Some(Isometry3::rotation(Vector3::z() * -FRAC_PI_2));
+        let text =
+            "nuScenes' LIDAR_TOP has y forward, so its mounting is taken to have a yaw of -90°";
+        log.report(Severity::Note, "axes", text, "");
+    } else {
+        let text = "the file has nuScenes' layout but not its name, and x is taken to be forward";
+        let remedy = "nuScenes has y forward: for that, give the mounting a yaw of -90° (-1.571)";
+        log.report(Severity::Warning, "axes", text, remedy);
+    }
 }

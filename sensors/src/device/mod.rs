@@ -135,6 +135,10 @@ impl Device {
                 Ok(Box::new(named.transpose()?.unwrap_or_default()))
             }
             #[cfg(feature = "ld06")]
+            Self::Ld06 if config.near_filter => {
+                Ok(Box::new(crate::ld06::Ld06Decoder::new().with_near_filter()))
+            }
+            #[cfg(feature = "ld06")]
             Self::Ld06 => Ok(Box::new(crate::ld06::Ld06Decoder::new())),
             #[cfg(feature = "rplidar")]
             Self::Rplidar if config.express => {
@@ -142,6 +146,10 @@ impl Device {
             }
             #[cfg(feature = "rplidar")]
             Self::Rplidar => Ok(Box::new(crate::rplidar::RplidarDecoder::new())),
+            #[cfg(feature = "hokuyo")]
+            Self::Hokuyo if config.baud.is_none() => {
+                Ok(Box::new(crate::hokuyo::HokuyoDecoder::new().with_baud(115_200)))
+            }
             #[cfg(feature = "hokuyo")]
             Self::Hokuyo => Ok(Box::new(crate::hokuyo::HokuyoDecoder::new())),
             #[cfg(feature = "sick")]

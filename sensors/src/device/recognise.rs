@@ -40,7 +40,7 @@ impl Device {
         let is_velodyne = repeats([0xff, 0xee], 100, 12) || repeats([0xff, 0xbb], 400, 3);
         if bytes.starts_with(&[0xff, 0xee]) && is_velodyne {
             Some(Self::Velodyne)
-        } else if has(&[2; 4]) && (has(b"sSN LMDscandata ") || has(b"sRA LMDscandata ")) {
+        } else if has(&[2]) && (has(b"sSN LMDscandata ") || has(b"sRA LMDscandata ")) {
             Some(Self::Sick)
         } else if has(b"\n00P\n") || has(b"\n99b\n") {
             Some(Self::Hokuyo)

@@ -35,6 +35,8 @@ pub struct HokuyoDecoder {
     data: Vec<u8>,
     commands: VecDeque<Vec<u8>>,
     is_starting: bool,
+    /// The speed to ask a serial line to change to.
+    baud: Option<u32>,
     /// The time of the last scan, and the shortest step between scans so far.
     last: Option<(f64, f64)>,
     warning: Option<String>,
@@ -52,10 +54,18 @@ impl HokuyoDecoder {
             data: Vec::new(),
             commands: VecDeque::new(),
             is_starting: false,
+            baud: None,
             last: None,
             warning: None,
             has_warned: false,
         }
+    }
+
+    /// Has [`start`](Decoder::start) ask the scanner to change to `baud`. On RS-232 it wakes at 19200,
+    /// where a scan takes over a second. Then start again at the new speed; USB needs no such step.
+    #[must_use]
+    pub fn with_baud(self, baud: u32) -> Self {
+        Self { baud: Some(baud), ..self }
     }
 
     fn next_reply(&mut self) -> Option<Reply> {
@@ -84,8 +94,13 @@ impl HokuyoDecoder {
         let parameters = self.parameters.as_ref().ok_or_else(no_angles)?;
         let turns_per_step = 1.0 / f64::from(parameters.steps_per_turn);
         let period = 60.0 / f64::from(parameters.turns_per_minute);
-        // The URG-04LX calls it an echo from 22 m, the others "no object in range".
-        let no_echo = u32::from(!parameters.model.starts_with("URG"));
+        // The URG-04LX calls it an echo from 22 m, the UTM and UST "no object in range". On the
+        // UBG and UHG that code means a weak echo, as from something black.
+        let no_echo = match parameters.model.get(..3) {
+            Some("URG") => Some(0),
+            Some("UBG" | "UHG") => None,
+            _ => Some(1),
+        };
         // Two characters cannot count further, so the scanner sends this for anything beyond.
         let saturated = (1 << (6 * request.range_len)) - 1;
 
@@ -99,7 +114,7 @@ impl HokuyoDecoder {
             let (range, intensity) = sample.split_at(request.range_len);
             let reading = match reply::decode(range) {
                 distance if valid.contains(&distance) => Reading::Echo(distance as f32 * 1e-3),
-                distance if distance == no_echo => Reading::NoEcho,
+                distance if Some(distance) == no_echo => Reading::NoEcho,
                 _ => Reading::Invalid,
             };
             let steps = f64::from(request.cluster) * (index as f64 + 0.5) - 0.5;
@@ -189,7 +204,14 @@ impl Decoder for HokuyoDecoder {
     fn start(&mut self) {
         // Older scanners wake up in SCIP 1.1.
         self.commands = ["SCIP2.0\n", "QT\n", "PP\n"].map(Vec::from).into();
+        if let Some(baud) = self.baud {
+            self.commands.insert(2, format!("SS{baud:06}\n").into());
+        }
         self.is_starting = true;
+    }
+
+    fn is_started(&self) -> bool {
+        !self.is_starting
     }
 
     fn stop(&mut self) {

@@ -143,9 +143,15 @@ impl Link {
     }
 
     /// Not every adapter has that line.
-    pub(super) fn set_dtr(&self, high: bool) {
+    pub(super) fn set_dtr(&mut self, high: bool) {
         if let Self::Serial(port) = self {
             port.set_dtr(high).ok();
+            // Otherwise the system lowers the line again when the port is closed.
+            #[cfg(unix)]
+            if let Some(mut settings) = port.get_configuration().ok().filter(|_| high) {
+                settings.as_termios_mut().c_cflag &= !libc::HUPCL;
+                port.set_configuration(&settings).ok();
+            }
         }
     }
 }

@@ -43,6 +43,12 @@ impl Mailbox {
         self.changed.notify_all();
     }
 
+    /// Whether a scan is waiting to be read.
+    #[cfg(feature = "ros2")]
+    pub(crate) fn has_unread(&self) -> bool {
+        self.lock().unread.is_some()
+    }
+
     /// Makes the next read fail.
     pub(crate) fn fail(&self, error: Error) {
         self.lock().failure.get_or_insert(error);

@@ -1,5 +1,6 @@
 //! Devices read in real time.
 
+mod greeting;
 #[cfg(feature = "hesai")]
 mod hesai;
 mod link;
@@ -13,13 +14,15 @@ use std::io;
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
+use greeting::Greeting;
 use link::{Address, Link};
 use mailbox::Mailbox;
 use receiver::Receiver;
 
 use crate::device::{BoxedDecoder, Device, SenderFilter};
+use crate::gravity::OwnImu;
 use crate::recording::timeline::Timeline;
-use crate::{Counters, Error, Scan, Source, SourceConfig};
+use crate::{Counters, Error, Finding, Scan, Source, SourceConfig};
 
 /// A source whose scans a thread of its own posts to a mailbox.
 pub(crate) struct Live {
@@ -27,6 +30,7 @@ pub(crate) struct Live {
     mailbox: Arc<Mailbox>,
     thread: Option<JoinHandle<io::Result<()>>>,
     timeline: Timeline,
+    imu: OwnImu,
     timeout: f64,
 }
 
@@ -38,10 +42,12 @@ pub(crate) fn open(device: Device, address: &str, config: &SourceConfig) -> Resu
     let (decoder, warning) = decoder(device, filter, config)?;
     let address = Address::parse(device, address, config)?;
     let link = Link::connect(&address)?;
+    let greeting = Greeting::new(device, config);
     let live = Live::spawn(name, decoder.description(), config, move |mailbox| {
         Receiver {
             device,
             address,
+            greeting,
             decoder,
             filter,
             mailbox,
@@ -110,6 +116,7 @@ impl Live {
             mailbox,
             thread: Some(thread),
             timeline: Timeline::new(config.scan_period),
+            imu: OwnImu::default(),
             timeout: config.timeout,
         })
     }
@@ -120,7 +127,9 @@ impl Source for Live {
         let found =
             self.mailbox.take(scan, self.timeout).map_err(|error| error.with_input(&self.name))?;
         if found {
-            self.timeline.stamp(scan, &mut self.mailbox.lock().log);
+            let log = &mut self.mailbox.lock().log;
+            self.timeline.stamp(scan, log);
+            self.imu.apply(scan, log);
         }
         Ok(found)
     }
@@ -131,6 +140,10 @@ impl Source for Live {
 
     fn take_warnings(&mut self) -> Vec<String> {
         self.mailbox.lock().log.take_warnings()
+    }
+
+    fn findings(&self) -> Vec<Finding> {
+        self.mailbox.lock().log.findings.clone()
     }
 
     fn counters(&self) -> Counters {

@@ -5,6 +5,7 @@ use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
+use super::greeting::Greeting;
 use super::link::{Address, Link};
 use super::mailbox::Mailbox;
 use super::udp::Listener;
@@ -24,6 +25,7 @@ const COMMAND_PAUSE: Duration = Duration::from_millis(10);
 pub(super) struct Receiver {
     pub(super) device: Device,
     pub(super) address: Address,
+    pub(super) greeting: Greeting,
     pub(super) decoder: BoxedDecoder,
     pub(super) filter: SenderFilter,
     pub(super) mailbox: Arc<Mailbox>,
@@ -69,6 +71,7 @@ impl Receiver {
     /// Receives until told to stop, or until the link fails.
     fn serve(&mut self, link: &mut Link, now: impl Fn() -> f64) -> io::Result<()> {
         self.switch(link, true)?;
+        self.greeting.sent(false);
         let mut buffer = vec![0; 1 << 16];
         let (mut last_bytes, mut last_scan) = (None, Instant::now());
         while !self.mailbox.lock().stopping {
@@ -79,6 +82,7 @@ impl Receiver {
                 {
                     self.decoder.push(&buffer[..len], Some(now()));
                     last_bytes = Some(Instant::now());
+                    self.greeting.heard();
                 }
                 _ => {
                     silent_since = last_bytes.take_if(|last| last.elapsed() > BREAK);
@@ -90,17 +94,19 @@ impl Receiver {
             if self.deliver(silent_since) {
                 last_scan = Instant::now();
             } else if last_scan.elapsed() > RESTART && !matches!(link, Link::Udp(_)) {
-                let problem = if last_bytes.is_some() {
-                    "it sends no valid scan; check its kind and ?baud="
-                } else {
-                    "it is silent"
-                };
-                return Err(io::Error::other(problem));
+                let problem =
+                    if last_bytes.is_some() { "sends no valid scan" } else { "is silent" };
+                let hint = self.greeting.hint(&self.address);
+                return Err(io::Error::other(format!("it {problem}: {hint}")));
             }
             if let Link::Udp(listener) = link {
                 self.warn_of(listener, last_scan.elapsed());
             }
             self.send_commands(link)?;
+            if !self.decoder.is_started() && self.greeting.prepare_next(link, &mut self.address)? {
+                self.switch(link, true)?;
+                self.greeting.sent(true);
+            }
         }
         Ok(())
     }
@@ -161,6 +167,7 @@ impl Receiver {
             state.log.watch(self.decoder.as_mut());
             if state.losses.scans == 1 && matches!(popped, Ok(true)) {
                 state.description = self.decoder.description();
+                self.greeting.answered(&self.address, &mut state.log);
             }
             drop(state);
             match popped {

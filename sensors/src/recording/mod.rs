@@ -6,9 +6,10 @@ use std::path::Path;
 
 use timeline::Timeline;
 
+use crate::gravity::OwnImu;
 use crate::log::Log;
 use crate::poses::PoseFile;
-use crate::{Counters, Error, Scan, Source, SourceConfig};
+use crate::{Counters, Error, Finding, Scan, Source, SourceConfig};
 
 /// One format's way of getting scans out of a file or folder.
 pub(crate) trait Reader: Send {
@@ -53,6 +54,8 @@ pub(crate) struct Recording {
     log: Log,
     poses: Option<PoseFile>,
     timeline: Timeline,
+    imu: OwnImu,
+    unit: f64,
     ended: bool,
 }
 
@@ -65,7 +68,16 @@ impl Recording {
     ) -> Result<Self, Error> {
         let poses = config.poses.as_ref().map(|path| PoseFile::open(path, &mut log)).transpose()?;
         let timeline = Timeline::new(config.scan_period);
-        Ok(Self { name, reader, log, poses, timeline, ended: false })
+        Ok(Self {
+            name,
+            reader,
+            log,
+            poses,
+            timeline,
+            imu: OwnImu::default(),
+            unit: config.unit,
+            ended: false,
+        })
     }
 
     fn next(&mut self, scan: &mut Scan) -> Result<bool, Error> {
@@ -89,6 +101,8 @@ impl Recording {
                 return Ok(false);
             }
         }
+        self.imu.apply(scan, &mut self.log);
+        crate::units::convert(scan, self.unit, &mut self.log);
         if let Some(poses) = &self.poses {
             scan.world_frame.clear();
             let frame = self.reader.frame_number();
@@ -120,6 +134,10 @@ impl Source for Recording {
 
     fn take_warnings(&mut self) -> Vec<String> {
         self.log.take_warnings()
+    }
+
+    fn findings(&self) -> Vec<Finding> {
+        self.log.findings.clone()
     }
 
     fn counters(&self) -> Counters {

@@ -1,12 +1,11 @@
-//! `LaserScan`, `PointCloud2` and `VelodyneScan` messages as scans.
+//! Messages as scans.
 
 use super::packets::PacketDecoder;
 use super::wire::{Encoding, Header, Wire};
-use super::{Carrier, Kind};
+use super::{Carrier, Kind, laser, points};
 use crate::bytes::Cursor;
 use crate::clouds::{Field, Layout, Scalar, check_points};
 use crate::log::Log;
-use crate::planar::Reading;
 use crate::{Counters, Error, Scan};
 
 /// Decodes the messages of one topic.
@@ -59,8 +58,12 @@ impl ScanDecoder {
         let header = wire.header().ok_or_else(damaged)?;
         scan.clear();
         scan.time = header.stamp.unwrap_or(arrival_time);
+        scan.stamp = header.exact_stamp.filter(|_| kind.is_stamped());
         let decoded = match kind {
-            Kind::LaserScan => laser_scan(wire, scan),
+            Kind::LaserScan => laser::laser_scan(wire, scan),
+            Kind::MultiEchoLaserScan => laser::multi_echo_scan(wire, scan),
+            Kind::PointCloud => points::point_cloud(wire, scan, log),
+            Kind::Livox => points::livox(wire, scan),
             Kind::PointCloud2 => Cloud::parse(wire).map(|cloud| cloud.decode(scan, log)),
             _ => self.packets().and_then(|packets| {
                 let popped =
@@ -74,36 +77,6 @@ impl ScanDecoder {
     pub(crate) fn counters(&self) -> Counters {
         self.packets.as_ref().map(|packets| packets.counters()).unwrap_or_default()
     }
-}
-
-/// REP 117: +∞ is no echo, while −∞ is too close and NaN a fault. Older drivers write a number past
-/// the limit for no echo, or 0, which could as well be too close.
-fn laser_scan(mut wire: Wire, scan: &mut Scan) -> Option<Result<(), Error>> {
-    let [start, _end, step, time_step, _period, min_range, max_range] =
-        [(); 7].map(|()| wire.f32());
-    let (start, step, time_step) = (f64::from(start?), f64::from(step?), time_step?);
-    let (ranges, mut intensities) = (wire.f32_sequence()?, wire.f32_sequence()?);
-    if !(start + step).is_finite() {
-        return None;
-    }
-    if let Err(error) = check_points(ranges.len() as u64) {
-        return Some(Err(error));
-    }
-    scan.planar = true;
-    scan.min_range = min_range.filter(|range| range.is_finite())?.max(0.0);
-    scan.max_range = max_range.filter(|&range| range > scan.min_range).unwrap_or(f32::INFINITY);
-    let has_intensities = intensities.len() == ranges.len();
-    for (index, range) in ranges.enumerate() {
-        let reading = match range {
-            range if range > scan.max_range || range == f32::INFINITY => Reading::NoEcho,
-            range if range >= scan.min_range => Reading::Echo(range),
-            _ => Reading::Invalid,
-        };
-        let time_offset = (time_step != 0.0).then_some(time_step * index as f32);
-        let intensity = intensities.next().filter(|_| has_intensities);
-        scan.push_beam(start + step * index as f64, reading, time_offset, intensity);
-    }
-    Some(Ok(()))
 }
 
 struct Cloud<'a> {

@@ -1,5 +1,7 @@
 //! The two ways that ROS lays out a message's fields.
 
+use std::time::Duration;
+
 use crate::bytes::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +16,7 @@ pub(crate) enum Encoding {
 pub(crate) struct Header<'a> {
     /// `None` if the publisher left it at zero.
     pub(crate) stamp: Option<f64>,
+    pub(crate) exact_stamp: Option<Duration>,
     /// Without the leading slash of early ROS.
     pub(crate) frame: &'a str,
 }
@@ -60,6 +63,10 @@ impl<'a> Wire<'a> {
         self.aligned(4).u32()
     }
 
+    pub(super) fn u64(&mut self) -> Option<u64> {
+        self.aligned(8).u64()
+    }
+
     pub(super) fn f32(&mut self) -> Option<f32> {
         self.aligned(4).f32()
     }
@@ -69,14 +76,19 @@ impl<'a> Wire<'a> {
         self.bytes.take(len)
     }
 
+    /// Passes over `len` bytes of values, and gives a cursor at their start.
+    pub(super) fn array(&mut self, len: usize) -> Option<Cursor<'a>> {
+        let values = self.bytes;
+        self.bytes.take(len).map(|_| values)
+    }
+
     pub(super) fn byte_sequence(&mut self) -> Option<&'a [u8]> {
         self.aligned(4).counted()
     }
 
     pub(super) fn f32_sequence(&mut self) -> Option<impl ExactSizeIterator<Item = f32> + use<'a>> {
         let count = self.u32()? as usize;
-        let values = self.bytes;
-        self.bytes.take(count.checked_mul(4)?)?;
+        let values = self.array(count.checked_mul(4)?)?;
         Some((0..count).map(move |index| values.at(4 * index).f32().unwrap_or(f32::NAN)))
     }
 
@@ -98,12 +110,15 @@ impl<'a> Wire<'a> {
         if self.encoding == Encoding::Ros1 {
             self.u32()?; // Sequence number
         }
-        Some(Header { stamp: self.time()?, frame: self.frame()? })
+        let mut again = *self;
+        let exact = Duration::new(again.u32()?.into(), again.u32()?);
+        let stamp = self.time()?;
+        Some(Header { stamp, exact_stamp: stamp.and(Some(exact)), frame: self.frame()? })
     }
 
-    /// A `Pose` or `Transform`: x, y, z, qx, qy, qz, qw.
-    pub(super) fn pose(&mut self) -> Option<[f64; 7]> {
-        let mut values = [0.0; 7];
+    /// So many numbers in a row, as the x, y, z, qx, qy, qz and qw of a `Pose` or `Transform`.
+    pub(super) fn f64s<const N: usize>(&mut self) -> Option<[f64; N]> {
+        let mut values = [0.0; N];
         for value in &mut values {
             *value = self.aligned(8).f64()?;
         }

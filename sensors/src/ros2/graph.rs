@@ -34,7 +34,7 @@ impl Offer {
     }
 
     fn has_scans(&self) -> bool {
-        matches!(self.kind(), Some(Kind::LaserScan | Kind::PointCloud2 | Kind::VelodyneScan))
+        self.kind().is_some_and(Kind::has_scans)
     }
 }
 
@@ -130,7 +130,7 @@ impl Graph {
         }
         match self.offers.iter().find(|offer| offer.topic == self.scan_topic) {
             Some(offer) if self.scan_kind.is_none() => Err(Error::selection(format!(
-                "{} carries {}, not LaserScan, PointCloud2 or VelodyneScan",
+                "{} carries {}, not LaserScan, PointCloud2 or another kind of scan",
                 offer.topic,
                 offer.ros_type()
             ))),
@@ -166,6 +166,7 @@ fn role_of(offer: &Offer, scan_topic: &str, odometry_topic: Option<&str>) -> Opt
     match offer.kind()? {
         Kind::Tf if is_near("tf") => Some(Role::Tf),
         Kind::Tf if is_near("tf_static") => Some(Role::StaticTf),
+        Kind::Imu if is_near("imu") || is_near("imu/data") => Some(Role::Imu),
         Kind::Odometry if is_odometry => Some(Role::Odometry),
         _ => (offer.has_scans() && offer.topic == scan_topic).then_some(Role::Scans),
     }

@@ -15,6 +15,7 @@ use rustdds::{
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
     Scans,
+    Imu,
     Odometry,
     Tf,
     StaticTf,

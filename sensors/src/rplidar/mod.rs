@@ -14,6 +14,7 @@ use crate::stream::ByteStream;
 use crate::{Counters, Decoder, Error, Scan};
 
 const STOP: u8 = 0x25;
+const RESET: u8 = 0x40;
 const GET_HEALTH: u8 = 0x52;
 const SCAN: u8 = 0x20;
 const EXPRESS_SCAN: u8 = 0x82;
@@ -34,6 +35,9 @@ enum Mode {
 }
 
 /// Gathers samples into turns, which end where the beam passes straight ahead.
+///
+/// The x axis is the scanner's 0°. Slamtec's ROS drivers put it at 180°, so add half a turn to a
+/// yaw that was written for them. A hardware error is answered with one reset.
 ///
 /// The scanner turns clockwise. Points stay in the order measured, each with its own time. It has
 /// no clock: without arrival times, times are [estimated](Scan::time_estimated) at 2000 samples a
@@ -57,6 +61,11 @@ pub struct RplidarDecoder {
     nominal_time: f64,
     commands: VecDeque<Vec<u8>>,
     warning: Option<String>,
+    has_answered: bool,
+    /// The next word on its health is a reply, and not part of a recording.
+    has_asked_health: bool,
+    /// It was reset for a hardware error, and has not been healthy since.
+    was_reset: bool,
 }
 
 fn command(code: u8, payload: &[u8]) -> Vec<u8> {
@@ -86,6 +95,9 @@ impl RplidarDecoder {
             nominal_time: 0.0,
             commands: VecDeque::new(),
             warning: None,
+            has_answered: false,
+            has_asked_health: false,
+            was_reset: false,
         }
     }
 
@@ -110,15 +122,15 @@ impl RplidarDecoder {
         if !self.stream.has(total) {
             return Ok(false);
         }
-        if let [.., 6, 2, low, high] = self.stream.unread()[..total]
-            && len == 3
-        {
-            self.warning = Some(format!(
-                "the scanner reports hardware error {}",
-                u16::from_le_bytes([low, high])
-            ));
-        }
+        let health = match self.stream.unread()[..total] {
+            [.., 6, status, low, high] if len == 3 => {
+                Some((status, u16::from_le_bytes([low, high])))
+            }
+            _ => None,
+        };
         self.stream.consume(total);
+        self.has_answered = true;
+        health.map_or(Ok(()), |(status, code)| self.heed_health(status, code))?;
         if repeats {
             self.end_turn(true);
             (self.is_locked, self.capsule, self.angle) = (true, None, None);
@@ -133,6 +145,26 @@ impl RplidarDecoder {
             };
         }
         Ok(true)
+    }
+
+    /// After an error the scanner is in "protection stop", which only a reset ends.
+    fn heed_health(&mut self, status: u8, code: u16) -> Result<(), Error> {
+        const ERROR: u8 = 2;
+        let is_live = core::mem::take(&mut self.has_asked_health);
+        if status != ERROR {
+            self.was_reset = false;
+        } else if !is_live {
+            self.warning = Some(format!("the scanner reports hardware error {code}"));
+        } else if core::mem::replace(&mut self.was_reset, true) {
+            return Err(Error::malformed(format!(
+                "the scanner reports hardware error {code} even after a reset; check its power, and that it can turn"
+            )));
+        } else {
+            self.warning =
+                Some(format!("the scanner reports hardware error {code}, and is being reset"));
+            (self.commands, self.has_answered) = ([command(RESET, &[])].into(), false);
+        }
+        Ok(())
     }
 
     fn read_node(&mut self) -> bool {
@@ -231,7 +263,7 @@ impl RplidarDecoder {
             quality,
         );
         self.ticks += 1.0;
-        self.angle = Some(angle);
+        (self.angle, self.has_answered) = (Some(angle), true);
     }
 
     fn end_turn(&mut self, is_cut_short: bool) {
@@ -303,6 +335,11 @@ impl Decoder for RplidarDecoder {
             scan,
         ]
         .into();
+        (self.has_answered, self.has_asked_health) = (false, true);
+    }
+
+    fn is_started(&self) -> bool {
+        self.has_answered
     }
 
     fn stop(&mut self) {

@@ -46,6 +46,7 @@ pub struct YdlidarDecoder {
     nominal_time: f64,
     commands: VecDeque<Vec<u8>>,
     warning: Option<String>,
+    has_answered: bool,
 }
 
 impl YdlidarDecoder {
@@ -63,6 +64,7 @@ impl YdlidarDecoder {
             nominal_time: 0.0,
             commands: VecDeque::new(),
             warning: None,
+            has_answered: false,
         }
     }
 
@@ -77,6 +79,7 @@ impl YdlidarDecoder {
     /// Moves to the next sound packet, and takes in the replies on the way.
     fn next_packet(&mut self) -> Result<Option<Header>, Error> {
         while self.stream.has(HEADER_LEN) {
+            self.has_answered |= matches!(self.stream.unread(), [0xa5, 0x5a, _, 0, 0, ..]);
             match *self.stream.unread() {
                 [0xa5, 0x5a, 5, 0, 0, 0x40, 0x81, ..] => self.stream.consume(DESCRIPTOR_LEN),
                 [0xa5, 0x5a, 3, 0, 0, 0, 0x06, status, ..] => {
@@ -99,7 +102,7 @@ impl YdlidarDecoder {
                 {
                     Some((_, Fit::Wait)) => break,
                     Some((header, Fit::Sound(sample_len))) => {
-                        self.sample_len = sample_len;
+                        (self.sample_len, self.has_answered) = (sample_len, true);
                         return Ok(Some(header));
                     }
                     _ => {
@@ -261,6 +264,11 @@ impl Decoder for YdlidarDecoder {
 
     fn start(&mut self) {
         self.queue(&[FORCE_STOP, STOP, GET_HEALTH, GET_INFO, SCAN]);
+        self.has_answered = false;
+    }
+
+    fn is_started(&self) -> bool {
+        self.has_answered
     }
 
     fn stop(&mut self) {

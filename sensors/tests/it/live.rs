@@ -204,6 +204,10 @@ pub(crate) mod serial {
             .set_read_timeout(PATIENCE)
             .and_then(|()| device.set_write_timeout(PATIENCE))
             .unwrap();
+        // As on a real port, the lines drop when it is closed.
+        let mut settings = device.get_configuration().unwrap();
+        settings.as_termios_mut().c_cflag |= libc::HUPCL;
+        device.set_configuration(&settings).unwrap();
         let terminal = std::fs::read_link(format!("/proc/self/fd/{}", host.as_raw_fd())).unwrap();
         std::os::unix::fs::symlink(terminal, name).unwrap();
         (device, host)

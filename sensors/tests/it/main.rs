@@ -20,7 +20,9 @@ mod bags;
 mod captures;
 mod clouds;
 mod devices;
+mod first_contact;
 mod folders;
+mod frames;
 mod live;
 #[cfg(all(feature = "livox", feature = "ydlidar"))]
 mod makers;
@@ -29,5 +31,7 @@ mod real_devices;
 mod real_files;
 mod real_ros;
 mod robustness;
+mod ros_bag;
+mod stamps;
 mod support;
 mod text;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use clearway_sensors::{Counters, Decoder, Error, Scan, Source, SourceConfig};
+use clearway_sensors::{Counters, Decoder, Error, Finding, Scan, Severity, Source, SourceConfig};
 use nalgebra::{Isometry3, Point3};
 
 /// A file or folder of the public data, perhaps with settings after a `?`.
@@ -24,10 +24,16 @@ pub(crate) struct Contents {
     pub(crate) scans: Vec<Scan>,
     /// One a line.
     pub(crate) warnings: String,
+    pub(crate) findings: Vec<Finding>,
     pub(crate) counters: Counters,
 }
 
 impl Contents {
+    /// The severity of the finding of this name, if there is one.
+    pub(crate) fn finding(&self, name: &str) -> Option<Severity> {
+        self.findings.iter().filter(|found| found.name == name).map(|found| found.severity).max()
+    }
+
     pub(crate) fn points(&self) -> usize {
         self.scans.iter().map(|scan| scan.points().len()).sum()
     }
@@ -42,7 +48,8 @@ pub(crate) fn try_read(spec: impl AsRef<Path>) -> Result<Contents, Error> {
     while source.read(&mut scan)? {
         scans.push(scan.clone());
     }
-    Ok(Contents { scans, warnings: source.take_warnings().join("\n"), counters: source.counters() })
+    let (warnings, findings) = (source.take_warnings().join("\n"), source.findings());
+    Ok(Contents { scans, warnings, findings, counters: source.counters() })
 }
 
 #[track_caller]

@@ -65,7 +65,7 @@ impl Carrier {
     fn open(self, message: &[u8], encoding: Encoding) -> Option<(Header<'_>, Wire<'_>)> {
         let mut wire = Wire::new(message, encoding)?;
         let header = match self {
-            Self::Ouster => Header { stamp: None, frame: OUSTER_FRAME },
+            Self::Ouster => Header { stamp: None, exact_stamp: None, frame: OUSTER_FRAME },
             _ => wire.header()?,
         };
         Some((header, wire))

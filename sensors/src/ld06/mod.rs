@@ -1,6 +1,9 @@
 //! LDROBOT LD06 and LD19, which stream 47-byte frames at 230400 baud and take no commands.
 
+mod near;
+
 use alloc::string::String;
+use alloc::vec::Vec;
 
 use crate::bytes::Cursor;
 use crate::clock::DeviceClock;
@@ -27,12 +30,16 @@ pub struct Ld06Decoder {
     clock: DeviceClock,
     turn: Scan,
     last: Option<Last>,
+    has_had_frame: bool,
+    /// The buffer of the near filter, if that is on.
+    near_filter: Option<Vec<bool>>,
 }
 
 #[derive(Clone, Copy, Debug)]
 struct Last {
     start: u32,
     sweep: u32,
+    speed: f64,
     time: f64,
     /// Seconds into the turn.
     offset: f64,
@@ -89,7 +96,16 @@ impl Ld06Decoder {
             clock: DeviceClock::new(30.0),
             turn: Scan::new(),
             last: None,
+            has_had_frame: false,
+            near_filter: None,
         }
+    }
+
+    /// Drops the returns within 5 m that LDROBOT's own driver drops: weak groups of up to 15, and
+    /// groups of one or two that are not very strong. A thin chair leg is such a group too.
+    #[must_use]
+    pub fn with_near_filter(self) -> Self {
+        Self { near_filter: Some(Vec::new()), ..self }
     }
 
     fn next_frame(&mut self) -> Option<Frame> {
@@ -97,6 +113,7 @@ impl Ld06Decoder {
             if self.stream.unread().starts_with(&HEADER) {
                 if let Some(frame) = Frame::parse(self.stream.unread()) {
                     self.stream.consume(FRAME_LEN);
+                    self.has_had_frame = true;
                     return Some(frame);
                 }
                 self.stream.counters.damaged_records += 1;
@@ -112,6 +129,9 @@ impl Ld06Decoder {
         }
         self.turn.partial |=
             self.last.is_some_and(|last| last.start + last.sweep * 5 / 4 < FULL_TURN);
+        if let Some((keep, last)) = self.near_filter.as_mut().zip(self.last) {
+            near::filter(&mut self.turn, (last.speed / f64::from(FULL_TURN)) as f32, keep);
+        }
         core::mem::swap(&mut self.turn, scan);
         self.turn.clear();
         self.stream.counters.scans += 1;
@@ -148,7 +168,13 @@ impl Ld06Decoder {
                 Some(confidence.into()),
             );
         }
-        self.last = Some(Last { start: frame.start, sweep: frame.sweep(), time, offset });
+        self.last = Some(Last {
+            start: frame.start,
+            sweep: frame.sweep(),
+            speed: frame.speed,
+            time,
+            offset,
+        });
     }
 }
 
@@ -190,5 +216,13 @@ impl Decoder for Ld06Decoder {
 
     fn description(&self) -> String {
         "LDROBOT LD06".into()
+    }
+
+    fn start(&mut self) {
+        self.has_had_frame = false;
+    }
+
+    fn is_started(&self) -> bool {
+        self.has_had_frame
     }
 }
