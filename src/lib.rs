@@ -40,6 +40,7 @@
 //! | steer an aircraft | [`reachset`] |
 //! | try it all without a sensor | [`sim`] |
 //! | replay a run in a browser, or watch it live | [`report`] |
+//! | check a sensor's mounting and poses against its scans | [`setup`] |
 //! | keep settings in a file | [`settings`] |
 //!
 //! # Features
@@ -64,6 +65,7 @@ pub mod report;
 #[cfg(feature = "mcap")]
 pub mod ros2;
 pub mod settings;
+pub mod setup;
 pub mod sim;
 
 pub use pipeline::{Error, Pipeline, PipelineConfig};

@@ -8,10 +8,12 @@ mod frames;
 mod goal;
 #[path = "../common/goals.rs"]
 mod goals;
+mod interlock;
 mod map;
 mod outputs;
 mod ros;
 mod run;
+mod signals;
 mod summary;
 
 use std::path::{Path, PathBuf};
@@ -77,9 +79,7 @@ enum Preset {
 
 impl Preset {
     fn resolve(self, first: &Scan) -> Self {
-        const ROOM: f32 = 10.0;
-        let far = first.points().iter().filter(|point| point.coords.norm() > ROOM).count();
-        let is_indoors = first.planar || far * 50 < first.points().len();
+        let is_indoors = first.planar || clearway::setup::is_room(first);
         match self {
             Self::Auto if is_indoors => Self::SmallRobot,
             Self::Auto => Self::Car,

@@ -102,9 +102,14 @@ impl Outputs {
     }
 
     /// What the user has not been warned of yet. The report keeps a copy.
-    pub(crate) fn warnings(&mut self, source: &mut dyn Source) -> Vec<String> {
+    pub(crate) fn warnings(
+        &mut self,
+        source: &mut dyn Source,
+        others: impl IntoIterator<Item = String>,
+    ) -> Vec<String> {
         let mut warnings = source.take_warnings();
         warnings.append(&mut self.summary.warnings);
+        warnings.extend(others);
         warnings.iter().for_each(|warning| self.report.note("warning", warning));
         warnings
     }

@@ -1,6 +1,8 @@
 //! The run as ROS 2 messages: published, recorded, or both.
 
 use std::path::{Path, PathBuf};
+#[cfg(feature = "ros2")]
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
 use clearway::Pipeline;
@@ -29,15 +31,25 @@ pub(crate) struct Flags {
     /// Add a Twist on this topic, such as /cmd_vel. A robot that listens to it WILL DRIVE
     #[arg(long, value_name = "TOPIC")]
     cmd_vel: Option<String>,
-    /// Make that a TwistStamped, and expect one for --guard
+    /// Make that a TwistStamped, as is done unasked if its subscribers take only those, and expect
+    /// one for --guard
     #[arg(long, requires = "cmd_vel")]
     stamped: bool,
+    /// Drive in spite of these unsafe findings, which otherwise keep the robot still
+    #[arg(long, value_name = "NAME", requires = "cmd_vel", value_delimiter = ',')]
+    #[arg(value_parser = crate::interlock::NAMES)]
+    pub(crate) overrule: Vec<String>,
     /// What the other topics start with
     #[arg(long, value_name = "NAME", default_value = "/clearway")]
     namespace: String,
 }
 
 impl Flags {
+    /// Whether commands go to a robot.
+    pub(crate) fn drives(&self, source: Option<&Path>) -> bool {
+        self.cmd_vel.is_some() && self.publishes(source)
+    }
+
     pub(crate) fn publishes(&self, source: Option<&Path>) -> bool {
         self.publish || (ros_address(source).is_some() && !self.no_publish)
     }
@@ -92,11 +104,36 @@ fn ros_address(source: Option<&Path>) -> Option<&str> {
     scheme.eq_ignore_ascii_case("ros2").then_some(address)
 }
 
+/// The publisher, if there is one, shared with the signal handlers so that they can stop the robot.
+#[derive(Clone, Default)]
+pub(crate) struct Halt(#[cfg(feature = "ros2")] Arc<Mutex<Option<Publisher>>>);
+
+impl Halt {
+    #[cfg(feature = "ros2")]
+    fn publisher(&self) -> MutexGuard<'_, Option<Publisher>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Sends a zero command, after which no other is sent.
+    pub(crate) fn now(&self) {
+        #[cfg(feature = "ros2")]
+        self.publisher().iter_mut().for_each(Publisher::halt);
+    }
+
+    /// Also waits until it has arrived, and leaves the network.
+    pub(crate) fn and_wait(&self) {
+        #[cfg(feature = "ros2")]
+        {
+            *self.publisher() = None;
+        }
+    }
+}
+
+/// Halts the robot when it is dropped, as in a panic.
 #[cfg(feature = "mcap")]
 pub(crate) struct Ros {
     encoder: Encoder,
-    #[cfg(feature = "ros2")]
-    publisher: Option<Publisher>,
+    halt: Halt,
     #[cfg(feature = "ros2")]
     listener: Option<Listener>,
     recorder: Option<Recorder>,
@@ -111,6 +148,7 @@ impl Ros {
         flags: &Flags,
         goals: &goal::Flags,
         source: Option<&Path>,
+        halt: Halt,
     ) -> Result<Option<Self>> {
         let name =
             |topic: &Option<String>| Some(topic.as_ref()?.trim_start_matches('/').to_owned());
@@ -130,16 +168,17 @@ impl Ros {
         }
         let recorder = flags.record.as_ref().map(Recorder::create).transpose()?;
         #[cfg(feature = "ros2")]
-        let publisher = match flags.publishes(source) {
-            true => {
-                let mut config = PublisherConfig::default();
-                config.domain = flags.domain(source)?;
-                Some(Publisher::new(config)?)
-            }
-            false => None,
-        };
+        if flags.publishes(source) {
+            let mut config = PublisherConfig::default();
+            config.domain = flags.domain(source)?;
+            let scans = ros_address(source).and_then(|address| address.split('?').next());
+            config.robot_topics =
+                scans.into_iter().chain(flags.cmd_vel.as_deref()).map(String::from).collect();
+            *halt.publisher() = Some(Publisher::new(config)?);
+        }
         #[cfg(feature = "ros2")]
-        let listener = match publisher.is_some() && (goals.take_goals || goals.guard.is_some()) {
+        let listener = match flags.publishes(source) && (goals.take_goals || goals.guard.is_some())
+        {
             true => {
                 let mut config = ListenerConfig::default();
                 config.domain = flags.domain(source)?;
@@ -150,10 +189,9 @@ impl Ros {
             }
             false => None,
         };
-        Ok((recorder.is_some() || flags.publishes(source)).then_some(Self {
+        Ok((recorder.is_some() || flags.publishes(source)).then(|| Self {
             encoder,
-            #[cfg(feature = "ros2")]
-            publisher,
+            halt,
             #[cfg(feature = "ros2")]
             listener,
             recorder,
@@ -161,7 +199,15 @@ impl Ros {
         }))
     }
 
-    pub(crate) fn step(&mut self, pipeline: &Pipeline, scan: &Scan, step: &Step) -> Result<()> {
+    /// With a `hold`, the command is zero for that reason.
+    pub(crate) fn step(
+        &mut self,
+        pipeline: &Pipeline,
+        scan: &Scan,
+        step: &Step,
+        hold: Option<&str>,
+    ) -> Result<()> {
+        self.encoder.set_hold(hold);
         let messages = self.encoder.step(pipeline, scan, step)?;
         self.send(step.time, &messages)
     }
@@ -174,14 +220,22 @@ impl Ros {
     pub(crate) fn finish(mut self) -> Result<()> {
         let Some(time) = self.time else { return Ok(()) };
         let stopped = self.stop(time, "brake: the run has ended");
+        self.halt.and_wait();
         self.recorder.take().map_or(Ok(()), Recorder::finish)?;
         stopped
+    }
+
+    pub(crate) fn take_warnings(&mut self) -> Vec<String> {
+        #[cfg(feature = "ros2")]
+        return self.halt.publisher().iter_mut().flat_map(Publisher::take_warnings).collect();
+        #[cfg(not(feature = "ros2"))]
+        Vec::new()
     }
 
     fn send(&mut self, time: f64, messages: &[Message]) -> Result<()> {
         self.time = Some(time);
         #[cfg(feature = "ros2")]
-        self.publisher.iter_mut().try_for_each(|publisher| publisher.publish(messages))?;
+        self.halt.publisher().iter_mut().try_for_each(|publisher| publisher.publish(messages))?;
         Ok(self.recorder.iter_mut().try_for_each(|recorder| recorder.write(messages))?)
     }
 }
@@ -212,17 +266,33 @@ impl Ros {
     }
 }
 
+#[cfg(feature = "mcap")]
+impl Drop for Ros {
+    fn drop(&mut self) {
+        self.halt.and_wait();
+    }
+}
+
 /// Without the feature there is never one.
 #[cfg(not(feature = "mcap"))]
 pub(crate) enum Ros {}
 
 #[cfg(not(feature = "mcap"))]
 impl Ros {
-    pub(crate) fn new(_: &Flags, _: &goal::Flags, _: Option<&Path>) -> Result<Option<Self>> {
+    pub(crate) fn new(
+        _: &Flags,
+        _: &goal::Flags,
+        _: Option<&Path>,
+        _: Halt,
+    ) -> Result<Option<Self>> {
         Ok(None)
     }
 
-    pub(crate) fn step(&mut self, _: &Pipeline, _: &Scan, _: &Step) -> Result<()> {
+    pub(crate) fn step(&mut self, _: &Pipeline, _: &Scan, _: &Step, _: Option<&str>) -> Result<()> {
+        match *self {}
+    }
+
+    pub(crate) fn take_warnings(&mut self) -> Vec<String> {
         match *self {}
     }
 

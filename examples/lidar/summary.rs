@@ -11,8 +11,6 @@ use crate::Preset;
 
 /// Step times are counted in bins of this many a millisecond, so that a long run needs no more memory.
 const BINS_PER_MILLISECOND: f64 = 20.0;
-/// Moving sideways for this many scans in a row is no accident of the poses.
-const SIDEWAYS_SCANS: u64 = 10;
 /// Shorter moves wait until they add up, or a sensor at rest would seem to travel, m.
 const POSE_NOISE: f64 = 0.05;
 
@@ -29,7 +27,6 @@ pub(crate) struct Summary {
     estimated: u64,
     unconstrained: u64,
     lost: u64,
-    sideways: u64,
     /// The live tracks that have moved.
     movers: BTreeSet<u64>,
     mover_count: u64,
@@ -55,7 +52,11 @@ impl Summary {
     }
 
     pub(crate) fn add(&mut self, pipeline: &Pipeline, scan: &Scan, step: &Step) {
-        self.watch(step);
+        if step.new_world {
+            let scan = self.scans;
+            self.warnings
+                .push(format!("the poses begin or jump at scan {scan}: the map starts afresh"));
+        }
         if self.last.replace(*step).is_none() {
             self.start = step.time;
         }
@@ -83,24 +84,6 @@ impl Summary {
         *self.step_times.entry(bin as u64).or_default() += 1;
     }
 
-    fn watch(&mut self, step: &Step) {
-        let mut warn = |text: &str| self.warnings.push(text.to_owned());
-        if step.new_world {
-            warn(&format!("the poses begin or jump at scan {}: the map starts afresh", self.scans));
-        }
-        if self.sideways < SIDEWAYS_SCANS {
-            let is_sideways = step.velocity.y.abs() > step.velocity.x.abs().max(0.2) / 2.0;
-            self.sideways = if is_sideways { self.sideways + 1 } else { 0 };
-            if self.sideways == SIDEWAYS_SCANS {
-                let yaw = -step.velocity.y.atan2(step.velocity.x);
-                warn(&format!(
-                    "the vehicle seems to move sideways, so plans point the wrong way; if the \
-                     sensor is turned, add {yaw:.2} to `mounting.yaw` in --config"
-                ));
-            }
-        }
-    }
-
     pub(crate) fn lines(&self, source: &dyn Source) -> Vec<(&'static str, String)> {
         let seconds = self.last.map_or(0.0, |last| last.time - self.start);
         let (scans, each) = (self.scans, self.points / self.scans.max(1));
@@ -111,7 +94,10 @@ impl Summary {
                 format!("given by the source, but estimated by odometry in {count} of {scans}")
             }
         };
-        poses += &format!("; {:.2} m travelled", self.distance);
+        let last = self.last.map(|step| step.world_from_vehicle.translation.vector);
+        let rest =
+            last.filter(|_| self.distance > 0.0).map_or(0.0, |end| (end - self.milestone).norm());
+        poses += &format!("; {:.2} m travelled", self.distance + rest);
         if self.unconstrained > 0 {
             let count = self.unconstrained;
             poses += &format!("; geometry left the motion unconstrained in {count} of {scans}");

@@ -4,6 +4,9 @@ use clearway::occgrid::{CloudConfig, LaserConfig, OccupancyConfig};
 use clearway::perception::{DetectorConfig, OdometryConfig};
 use serde::{Deserialize, Serialize};
 
+/// As for the pipeline's small robot, m.
+const ROOM_CLEARANCE: f64 = 1.5;
+
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct MapConfig {
@@ -39,6 +42,13 @@ impl MapConfig {
         // Beams graze walls far more often than they end in the wrong place.
         (occupancy.hit_probability, occupancy.miss_probability) = (0.8, 0.4);
         Self { resolution: 0.05, occupancy, ..Self::spatial() }
+    }
+
+    /// The ceiling and the lintels of a room are lower than what a road vehicle must clear.
+    pub(crate) fn room() -> Self {
+        let mut config = Self::spatial();
+        (config.detector.clearance, config.cloud.max_height) = (ROOM_CLEARANCE, ROOM_CLEARANCE);
+        config
     }
 
     pub(crate) fn spatial() -> Self {

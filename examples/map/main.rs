@@ -15,6 +15,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
 use clearway::sensors::{self, Scan, Source, SourceConfig};
+use clearway::setup::Checker;
 
 use crate::config::MapConfig;
 use crate::mapper::Mapper;
@@ -66,7 +67,11 @@ fn run(arguments: Arguments) -> Result<()> {
     let mut source = sensors::open(path, &SourceConfig::default())?;
     let mut scan = Scan::new();
     ensure!(read(&mut *source, &mut scan)?, "{}: no scan was read", path.display());
-    let base = if scan.planar { MapConfig::planar() } else { MapConfig::spatial() };
+    let base = match scan.planar {
+        true => MapConfig::planar(),
+        false if clearway::setup::is_room(&scan) => MapConfig::room(),
+        false => MapConfig::spatial(),
+    };
     let Some(mut config) = load_config(base)? else { return Ok(()) };
     config.resolution = arguments.resolution.unwrap_or(config.resolution);
     config.use_poses &= !arguments.no_poses;
@@ -90,13 +95,16 @@ fn map_all(
     limit: u64,
 ) -> Result<()> {
     let progress = common::progress(source.len_hint().map(|count| count.min(limit)), "scans");
+    let mut checker = Checker::new().with_use_poses(mapper.config.use_poses);
     for number in 0..limit {
         if number > 0 && !read(source, scan)? {
             break;
         }
         mapper.add(scan).with_context(|| format!("scan {number}"))?;
         progress.inc(1);
-        for warning in source.take_warnings() {
+        checker.add(scan);
+        let found = checker.take_warnings().into_iter().map(|finding| finding.to_string());
+        for warning in source.take_warnings().into_iter().chain(found) {
             progress.suspend(|| eprintln!("warning: {warning}"));
         }
     }

@@ -6,7 +6,7 @@ use clearway::occgrid::{
     GridGeometry, GridSize, GroundPoints, Observation, OccupancyGrid, PointKind, ScanCounts,
     VoxelMap, VoxelMapConfig,
 };
-use clearway::perception::{Detector, Label};
+use clearway::perception::{Detector, GroundSegmenter, Label};
 use clearway::sensors::Scan;
 
 use crate::config::MapConfig;
@@ -21,6 +21,8 @@ pub(crate) struct Mapper {
     /// `None` until a scan has been placed.
     pub(crate) maps: Option<Maps>,
     detector: Detector,
+    /// For 2D scans, which need no clusters.
+    ground: GroundSegmenter,
     observation: Observation,
     points: Vec<Point3<f32>>,
     kinds: Vec<PointKind>,
@@ -63,6 +65,7 @@ impl Mapper {
             poses: Poses::new(&config)?,
             maps: None,
             detector: Detector::new(config.detector.clone())?,
+            ground: GroundSegmenter::new(config.detector.ground.clone(), &config.detector.crop)?,
             observation: Observation::new(*trial.grid.geometry()),
             points: Vec::new(),
             kinds: Vec::new(),
@@ -76,12 +79,18 @@ impl Mapper {
         if let (Some(motion), Some(offsets)) = (place.motion, scan.time_offsets()) {
             motion.correct(&mut self.points, offsets)?;
         }
+        if scan.planar {
+            // Correcting for roll or pitch must not make a 2D scan pass for a 3D one.
+            self.points.iter_mut().for_each(|point| point.z = 0.0);
+        }
         let earlier = self.maps.take_if(|_| !place.new_world);
         let is_first = earlier.is_none();
         let mut maps = match earlier {
             Some(maps) => maps,
             None => Maps::around(&place.world_from_sensor, &self.config)?,
         };
+        self.detector.set_mounting(scan.vehicle_from_sensor.as_ref())?;
+        self.ground.set_mounting(scan.vehicle_from_sensor.as_ref())?;
         let added = if scan.planar {
             self.add_planar(scan, &place.world_from_sensor, &mut maps)
         } else {
@@ -98,6 +107,16 @@ impl Mapper {
         let laser = &self.config.laser;
         make_room(&mut maps.grid, &self.points, pose, [laser.no_echo_range, laser.max_range])?;
         self.observation.reset(*maps.grid.geometry());
+        // A beam that ends on the floor shows the way to be free that far.
+        let mut is_ground = self.ground.segment(&self.points, pose)?.is_ground().iter();
+        let floor: Vec<_> =
+            self.points.extract_if(.., |_| is_ground.next() == Some(&true)).collect();
+        if !floor.is_empty() {
+            self.kinds.clear();
+            self.kinds.resize(floor.len(), PointKind::Ground);
+            let kinds = GroundPoints::Labeled(&self.kinds);
+            maps.counts += self.observation.add_cloud(&floor, kinds, pose, &self.config.cloud)?;
+        }
         maps.counts +=
             self.observation.add_planar_points(&self.points, scan.no_echo(), pose, laser)?;
         Ok(maps.grid.apply(&self.observation)?)

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use clearway::nalgebra::Isometry3;
-use clearway::perception::{Fit, Motion, Odometry};
+use clearway::perception::{Fit, Guess, Motion, Odometry, Registration};
 use clearway::sensors::Scan;
 
 use crate::config::MapConfig;
@@ -26,11 +26,19 @@ pub(crate) struct PoseCounts {
     pub(crate) unplaced: usize,
 }
 
+/// The latest scan of the scanner that odometry follows.
+#[derive(Clone, Copy)]
+struct Followed {
+    scanner: usize,
+    time: f64,
+    found: Registration,
+    mounting: Option<Isometry3<f64>>,
+}
+
 pub(crate) struct Poses {
     use_given: bool,
     odometry: Odometry,
-    /// The scanner that odometry follows, and the vehicle's latest pose if that is known.
-    followed: Option<(usize, Option<Isometry3<f64>>)>,
+    followed: Option<Followed>,
     /// The time and pose of the first scanner's latest scan that came with one.
     last_given: Option<(f64, Isometry3<f64>)>,
     pub(crate) counts: PoseCounts,
@@ -72,25 +80,24 @@ impl Poses {
 
     fn estimate(&mut self, scan: &Scan) -> Result<Option<Place>> {
         let (world_from_sensor, motion) = match self.followed {
-            Some((scanner, world_from_vehicle)) if scanner != scan.scanner => {
-                let Some((vehicle, mounting)) = world_from_vehicle.zip(scan.vehicle_from_sensor)
-                else {
+            Some(Followed { scanner, time, found, mounting }) if scanner != scan.scanner => {
+                let Some((followed, own)) = mounting.zip(scan.vehicle_from_sensor) else {
                     return Ok(None);
                 };
-                (vehicle * mounting, None)
+                let moved = found.world_from_sensor * found.motion.after(scan.time - time);
+                (moved * followed.inv_mul(&own), None)
             }
             followed => {
+                let Scan { scanner, time, vehicle_from_sensor: mounting, .. } = *scan;
                 if followed.is_none() {
-                    self.odometry.restart(
-                        &scan.input_from_sensor.or(scan.vehicle_from_sensor).unwrap_or_default(),
-                    )?;
+                    self.odometry
+                        .restart(&mounting.or(scan.input_from_sensor).unwrap_or_default())?;
                 }
+                self.odometry.set_mounting(mounting.as_ref())?;
+                let guess = Guess::default().with_angular_velocity(scan.angular_velocity);
                 let found =
-                    self.odometry.register(scan.points(), scan.time_offsets(), scan.time)?;
-                let vehicle = scan
-                    .vehicle_from_sensor
-                    .map(|mounting| found.world_from_sensor * mounting.inverse());
-                self.followed = Some((scan.scanner, vehicle));
+                    self.odometry.register_with(scan.points(), scan.time_offsets(), time, guess)?;
+                self.followed = Some(Followed { scanner, time, found, mounting });
                 if found.fit == Fit::Lost && followed.is_some() {
                     return Ok(None);
                 }

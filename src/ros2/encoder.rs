@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::frames::Frames;
 use super::markers::{Painter, eraser, open_stretch};
-use super::message::Kind;
-use super::types::{Header, OccupancyGrid, Path, Pose, PoseStamped, Time, Twist};
+use super::message::{Command, Kind};
+use super::types::{OccupancyGrid, Path, Pose, PoseStamped, Time, Twist};
 use super::{Error, Message};
 use crate::Pipeline;
 use crate::pipeline::Step;
@@ -39,6 +39,7 @@ impl Default for EncoderConfig {
 pub struct Encoder {
     config: EncoderConfig,
     frames: Frames,
+    hold: Option<String>,
 }
 
 impl Encoder {
@@ -49,7 +50,7 @@ impl Encoder {
     pub fn new(mut config: EncoderConfig) -> Result<Self, Error> {
         config.namespace = absolute(&config.namespace)?;
         config.command_topic = config.command_topic.as_deref().map(absolute).transpose()?;
-        let encoder = Self { frames: Frames::new(&config.namespace), config };
+        let encoder = Self { frames: Frames::new(&config.namespace), config, hold: None };
         let is_taken = |name: &String| {
             name == "/tf" || OWN_TOPICS.iter().any(|own| *name == encoder.topic(own))
         };
@@ -57,6 +58,12 @@ impl Encoder {
             Some(name) => Err(Error::InvalidName { name, problem: "it carries other messages" }),
             None => Ok(encoder),
         }
+    }
+
+    /// With a reason, each step's command is zero and its status is `brake: ` and that reason, while
+    /// the maps go on. It is for a set-up that is known to be unsafe. `None` lets the vehicle drive.
+    pub fn set_hold(&mut self, reason: Option<&str>) {
+        self.hold = reason.map(|reason| format!("brake: {reason}"));
     }
 
     /// The messages for the `step` that `pipeline` has just made of `scan`, stamped with its time.
@@ -70,11 +77,13 @@ impl Encoder {
         scan: &Scan,
         step: &Step,
     ) -> Result<Vec<Message>, Error> {
-        let stamp = Time::new(step.time)?;
+        // tf compares nanoseconds, and a transform just before its scan does not place it.
+        let exact = scan.stamp.filter(|_| scan.time == step.time).and_then(Time::exact);
+        let stamp = exact.map_or_else(|| Time::new(step.time), Ok)?;
         self.frames.update(pipeline, scan, step);
         let painter = Painter::new(self.frames.header(stamp), self.frames.ground_z, pipeline);
         let (mut twist, mut path) = (Twist::default(), Vec::new());
-        if step.command.brake.is_none() {
+        if step.command.brake.is_none() && self.hold.is_none() {
             twist.linear[0] = step.command.speed;
             twist.angular[2] = step.command.yaw_rate;
             path = match pipeline.plan() {
@@ -93,10 +102,11 @@ impl Encoder {
         let transforms = self.frames.transforms(stamp, scan, step);
 
         let status = step.goal.map(|status| format!("{status}; ")).unwrap_or_default();
+        let status = format!("{status}{}", step.command);
         let mut messages = Vec::from_iter(self.command(stamp, twist));
         messages.extend([
             Message::new("/tf".into(), Kind::Transforms, stamp, &transforms),
-            self.message("status", Kind::Text, stamp, &format!("{status}{}", step.command)),
+            self.message("status", Kind::Text, stamp, self.hold.as_ref().unwrap_or(&status)),
             self.path("path", stamp, &path),
             self.message("tracks", Kind::Markers, stamp, &painter.tracks(pipeline)),
             self.message("tentacles", Kind::Markers, stamp, &painter.tentacles(pipeline, step)),
@@ -137,11 +147,8 @@ impl Encoder {
 
     fn command(&self, stamp: Time, twist: Twist) -> Option<Message> {
         let topic = self.config.command_topic.clone()?;
-        let header = Header { stamp, frame_id: &self.frames.vehicle };
-        Some(match self.config.stamped_commands {
-            true => Message::new(topic, Kind::TwistStamped, stamp, &(header, twist)),
-            false => Message::new(topic, Kind::Twist, stamp, &twist),
-        })
+        let command = Command { frame: self.frames.vehicle.clone(), twist };
+        Some(Message::command(topic, self.config.stamped_commands, stamp, command))
     }
 
     fn path(&self, name: &str, stamp: Time, poses: &[Isometry2<f64>]) -> Message {

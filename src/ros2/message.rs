@@ -5,7 +5,7 @@ use std::fmt;
 use byteorder::LittleEndian;
 use serde::Serialize;
 
-use super::types::Time;
+use super::types::{Header, Time, Twist};
 
 /// What every message starts with: plain little-endian CDR, and no options.
 pub(super) const ENCAPSULATION: [u8; 4] = [0, 1, 0, 0];
@@ -25,10 +25,19 @@ pub(super) enum Kind {
 /// One ROS 2 message, ready to send.
 #[derive(Clone, PartialEq)]
 pub struct Message {
-    topic: String,
-    kind: Kind,
+    pub(super) topic: String,
+    pub(super) kind: Kind,
     pub(super) stamp: Time,
     data: Vec<u8>,
+    /// What a command is made of, so that it can be made again in its other type.
+    pub(super) command: Option<Command>,
+}
+
+/// A velocity in the frame of a vehicle.
+#[derive(Clone, PartialEq)]
+pub(super) struct Command {
+    pub(super) frame: String,
+    pub(super) twist: Twist,
 }
 
 impl Message {
@@ -36,7 +45,16 @@ impl Message {
         let mut data = ENCAPSULATION.to_vec();
         cdr_encoding::to_writer::<_, LittleEndian, _>(&mut data, fields)
             .expect("every sequence has a length, and a vector takes all bytes");
-        Self { topic, kind, stamp, data }
+        Self { topic, kind, stamp, data, command: None }
+    }
+
+    pub(super) fn command(topic: String, is_stamped: bool, stamp: Time, command: Command) -> Self {
+        let header = Header { stamp, frame_id: &command.frame };
+        let message = match is_stamped {
+            true => Self::new(topic, Kind::TwistStamped, stamp, &(header, command.twist)),
+            false => Self::new(topic, Kind::Twist, stamp, &command.twist),
+        };
+        Self { command: Some(command), ..message }
     }
 
     /// The topic's full name, such as `/clearway/map`.
@@ -55,18 +73,6 @@ impl Message {
             Kind::Twist => "geometry_msgs/msg/Twist",
             Kind::TwistStamped => "geometry_msgs/msg/TwistStamped",
         }
-    }
-
-    #[cfg(feature = "ros2")]
-    pub(super) fn is_command(&self) -> bool {
-        matches!(self.kind, Kind::Twist | Kind::TwistStamped)
-    }
-
-    /// Makes a command zero. Stamped or not, it ends with its twist.
-    #[cfg(feature = "ros2")]
-    pub(super) fn zero_twist(&mut self) {
-        let start = self.data.len() - size_of::<super::types::Twist>();
-        self.data[start..].fill(0);
     }
 
     /// The message in CDR with its four leading bytes, as ROS's own serialised messages are.

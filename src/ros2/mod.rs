@@ -56,6 +56,8 @@ mod participant;
 #[cfg(feature = "ros2")]
 mod publisher;
 mod recorder;
+#[cfg(feature = "ros2")]
+mod robot;
 mod types;
 
 pub use encoder::{Encoder, EncoderConfig};

@@ -14,6 +14,7 @@ use rustdds::{
 };
 
 use super::message::ENCAPSULATION;
+use super::robot::Endpoints;
 use super::{Error, Message};
 
 type Writer = DataWriter<Bytes, Encoded>;
@@ -41,7 +42,7 @@ impl Participant {
         let body = Bytes::copy_from_slice(&message.data()[ENCAPSULATION.len()..]);
         match self.advertise(message)?.write(body, Some(Timestamp::now())) {
             Ok(()) => Ok(()),
-            Err(WriteError::WouldBlock { .. }) if !message.is_command() => Ok(()),
+            Err(WriteError::WouldBlock { .. }) if message.command.is_none() => Ok(()),
             Err(error) => Err(failure(format!("{}: {error}", message.topic()))),
         }
     }
@@ -50,15 +51,38 @@ impl Participant {
     pub(super) fn advertise(&mut self, message: &Message) -> Result<&Writer, Error> {
         let key = (message.topic().to_owned(), message.type_name());
         if !self.writers.contains_key(&key) {
+            // A topic has one type at a time.
+            self.writers.retain(|(topic, _), _| *topic != key.0);
             self.writers.insert(key.clone(), self.create_writer(message)?);
         }
         Ok(&self.writers[&key])
     }
 
+    /// The topic and the type of every subscriber, and the topic of every publisher.
+    pub(super) fn endpoints(&self) -> Endpoints {
+        let topic = |name: &str| Some(name.strip_prefix("rt")?.to_owned());
+        let readers = self.dds.discovered_readers().into_iter().filter_map(|reader| {
+            let data = reader.subscription_topic_data;
+            Some((topic(data.topic_name())?, data.type_name().replace("::msg::dds_::", "/msg/")))
+        });
+        let writers = self.dds.discovered_writers().into_iter();
+        Endpoints {
+            subscribers: readers
+                .map(|(topic, name)| (topic, name.trim_end_matches('_').into()))
+                .collect(),
+            publishers: writers
+                .filter_map(|writer| topic(&writer.publication_topic_data.topic_name))
+                .collect(),
+        }
+    }
+
     /// Waits until all that was sent has been acknowledged, or `patience` is up.
     pub(super) fn flush(&self, patience: Duration) {
         let start = Instant::now();
-        for writer in self.writers.values() {
+        // Commands come first, so that a viewer that has hung does not use up their time.
+        let mut writers: Vec<_> = self.writers.iter().collect();
+        writers.sort_by_key(|((_, type_name), _)| !type_name.contains("Twist"));
+        for (_, writer) in writers {
             writer.wait_for_acknowledgments(patience.saturating_sub(start.elapsed())).ok();
         }
     }
@@ -70,7 +94,7 @@ impl Participant {
 
     fn create_writer(&self, message: &Message) -> Result<Writer, Error> {
         // A subscriber that has crashed counts as behind until its lease runs out.
-        let backlog = if message.is_command() { 8192 } else { 256 };
+        let backlog = if message.command.is_some() { 8192 } else { 256 };
         let qos = QosPolicies::builder()
             .reliable(rustdds::Duration::ZERO)
             // Transient-local would hand a latecomer the whole backlog, and not just the newest.

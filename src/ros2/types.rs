@@ -25,6 +25,11 @@ impl Time {
         }
     }
 
+    /// Exactly that of a scan's message, if a ROS stamp can hold it.
+    pub(super) fn exact(stamp: std::time::Duration) -> Option<Self> {
+        Some(Self { sec: stamp.as_secs().try_into().ok()?, nanosec: stamp.subsec_nanos() })
+    }
+
     pub(super) fn nanoseconds(self) -> u64 {
         self.sec as u64 * 1_000_000_000 + u64::from(self.nanosec)
     }
@@ -82,7 +87,7 @@ pub(super) struct TransformStamped<'a> {
     pub(super) transform: Pose,
 }
 
-#[derive(Default, Serialize)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize)]
 pub(super) struct Twist {
     pub(super) linear: [f64; 3],
     pub(super) angular: [f64; 3],

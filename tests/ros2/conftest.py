@@ -1,4 +1,4 @@
-"""Build the example first: `cargo build --features ros2 --example lidar`."""
+"""Build the examples first: `cargo build --features ros2 --example lidar --example inspect`."""
 
 import ctypes
 import os

@@ -43,7 +43,7 @@ fn an_unfinished_recording_leaves_the_old_file() {
 
 #[test]
 #[cfg(all(feature = "ros2", target_os = "linux"))]
-#[ignore = "needs CLEARWAY_DATA, root, and the Python packages of .ci/requirements.txt"]
+#[ignore = "needs CLEARWAY_DATA, root, and the Python environments of `.ci/run install`"]
 fn other_implementations_read_what_is_written_and_write_what_is_read() {
     let status = std::process::Command::new("python3")
         .args(["-B", "-m", "pytest", "--quiet", "-p", "no:cacheprovider", "tests/ros2"])

@@ -74,14 +74,16 @@ def point_cloud(stamp, elapsed):
     return make("sensor_msgs/PointCloud2", header(stamp, "laser"), *layout, data, True)
 
 
-def main(scan_type, poses, epoch):
+def main(scan_type, poses, epoch, trait=""):
     assert [name for _, name in socket.if_nameindex()] == ["lo"]
     participant = DomainParticipant(DOMAIN)
-    static = writer(participant, "/tf_static", "tf2_msgs/TFMessage", LATCHED)
+    namespace = "/front" if trait == "namespace" else ""
+    mounted = "lidar" if trait == "misnamed" else "laser"
+    static = writer(participant, f"{namespace}/tf_static", "tf2_msgs/TFMessage", LATCHED)
     # When this process is killed, its subscription stays behind and acknowledges nothing.
     commands = reader(participant, "/cmd_vel", "geometry_msgs/Twist")
     obeyed = writer(participant, "/obeyed", "geometry_msgs/Twist", RELIABLE)
-    moving = writer(participant, "/tf", "tf2_msgs/TFMessage", RELIABLE)
+    moving = writer(participant, f"{namespace}/tf", "tf2_msgs/TFMessage", RELIABLE)
     wheels = writer(participant, "/odom", "nav_msgs/Odometry", SENSOR_DATA)
     scans = writer(participant, "/front/scan", f"sensor_msgs/{scan_type}", SENSOR_DATA)
     take_scan = laser_scan if scan_type == "LaserScan" else point_cloud
@@ -90,10 +92,18 @@ def main(scan_type, poses, epoch):
     while (elapsed := time.time() - float(epoch)) < LIFETIME:
         stamp = float(epoch) + elapsed
         if countdown == 0:
-            static.write(tf(0, "base_link", "laser", *MOUNTING, z=FLOOR_TO_LASER))
+            links = tf(0, "base_link", mounted, *MOUNTING, z=FLOOR_TO_LASER)
+            links.transforms += tf(0, "base_link", "twin", *MOUNTING, z=FLOOR_TO_LASER).transforms
+            static.write(links)
         if countdown <= 0 or scans.get_matched_subscriptions():
             countdown -= 1
-        scans.write(take_scan(stamp, elapsed))
+        scan = take_scan(stamp, elapsed)
+        # No double holds this many nanoseconds exactly.
+        scan.header.stamp.nanosec = scan.header.stamp.nanosec // 1000 * 1000 + 1
+        scans.write(scan)
+        if trait == "twin":
+            scan.header.frame_id = "twin"
+            scans.write(scan)
         # The pose that places a scan comes after it.
         if poses == "tf":
             moving.write(tf(stamp + 0.01, "odom", "base_link", *pose(elapsed + 0.01)))

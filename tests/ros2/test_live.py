@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import dds
 import numpy as np
@@ -31,8 +32,8 @@ class Bench:
         self.children.append(subprocess.Popen(command, text=True, **options))
         return self.children[-1]
 
-    def start_robot(self, scan_type="LaserScan", poses="tf"):
-        return self.start(sys.executable, robot.__file__, scan_type, poses, str(self.epoch))
+    def start_robot(self, scan_type="LaserScan", poses="tf", trait=""):
+        return self.start(sys.executable, robot.__file__, scan_type, poses, str(self.epoch), trait)
 
     def lidar(self, *arguments, domain=robot.DOMAIN):
         command = [self.program, *arguments, "--preset", "small-robot", "--out", self.folder]
@@ -205,10 +206,45 @@ def test_commands_can_be_stamped_and_end_with_zero_at_the_last_frame(bench):
     driven = [command for command in received if not is_zero(command.twist)]
     assert driven
     for command in driven:
-        frame = min(bench.frames(), key=lambda frame: abs(frame["t"] - seconds(command.header)))
-        plan = frame["plan"]
-        assert command.twist.linear.x == plan["speed"]
-        assert command.twist.angular.z == pytest.approx(plan["speed"] * plan["curvature"])
+        # A command that was slow to come is stamped when it is sent, after its scan.
+        plans = [
+            f["plan"] for f in bench.frames() if 0 <= seconds(command.header) - f["t"] + 1e-6 < 3
+        ]
+        sent = pytest.approx((command.twist.linear.x, command.twist.angular.z))
+        assert any((plan["speed"], plan["speed"] * plan["curvature"]) == sent for plan in plans)
+
+
+def test_a_robot_with_tf_in_its_namespace_gets_ours_there_with_its_scans_exact_stamp(bench):
+    bench.start_robot(trait="namespace")
+    bench.lidar("ros2://front/scan")
+    transforms = bench.reader("/front/tf", "tf2_msgs/TFMessage")
+    [ours] = wait(transforms, lambda tf: tf.transforms[0].child_frame_id != "base_link").transforms
+    assert (ours.header.frame_id, ours.header.stamp.nanosec % 1000) == ("odom", 1)
+
+
+def test_a_scanner_that_tf_does_not_reach_holds_the_robot(bench):
+    commands = bench.reader("/cmd_vel", "geometry_msgs/Twist")
+    status = bench.reader("/clearway/status", "std_msgs/String")
+    bench.start_robot(trait="misnamed")
+    lidar = bench.lidar("ros2://front/scan", "--cmd-vel", "/cmd_vel")
+    assert all(is_zero(wait(commands)) for _ in range(15))
+    wait(status, lambda message: message.data == "brake: unsafe set-up (mounting)")
+    warnings = interrupt(lidar)
+    assert "tf does not reach `laser`" in warnings and "--overrule mounting" in warnings
+
+
+def test_two_scanners_on_one_topic_are_both_read(bench):
+    bench.start_robot(trait="twin")
+    inspect = Path(bench.program).with_name("inspect")
+    command = [
+        inspect,
+        f"ros2://front/scan?domain={robot.DOMAIN}&timeout=5",
+        "--frames=20",
+        "--json",
+    ]
+    summary = json.loads(subprocess.check_output(command, timeout=PATIENCE))
+    assert (summary["scanners"], summary["frames_with_pose"]) == (2, 20)
+    assert summary["frames_with_estimated_time"] == 0
 
 
 @pytest.mark.parametrize(

@@ -1,22 +1,27 @@
-//! Says what a recording or a live sensor holds, and writes the points of one scan as CSV.
+//! Says what a recording or a live sensor holds and how it is set up, and writes the points of one
+//! scan as CSV.
 
+#[path = "../common/mod.rs"]
 mod common;
+mod findings;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
 use clap::Parser;
-use clearway::sensors::{self, Scan, Source, SourceConfig};
+use clearway::sensors::{self, Finding, Scan, Source, SourceConfig};
+use clearway::setup::Checker;
 use serde::Serialize;
 
-/// A live sensor gets this many timeouts to come up to speed.
-const START_UP_TIMEOUTS: u64 = 10;
+/// A live sensor gets this long to come up to speed. Its source says after 6 s what may be wrong.
+const START_UP: Duration = Duration::from_secs(8);
 /// Scans read from a live sensor unless told otherwise.
 const LIVE_FRAMES: u64 = 100;
 
-/// Says what a recording or a live sensor holds.
+/// Says what a recording or a live sensor holds, and what is wrong with the way it is set up.
 #[derive(Parser)]
 struct Arguments {
     /// A file, a folder, or a device such as velodyne://0.0.0.0:2368. Settings follow a `?`:
@@ -25,6 +30,9 @@ struct Arguments {
     /// Print the summary as JSON
     #[arg(long)]
     json: bool,
+    /// Print only a description of the vehicle and its scanners, to correct and give to lidar
+    #[arg(long, conflicts_with = "json")]
+    vehicle: bool,
     /// The scan to write, counted from 0 [default: 0]
     #[arg(long, value_name = "N", requires = "points")]
     frame: Option<u64>,
@@ -55,6 +63,8 @@ struct Summary {
     damaged_records: u64,
     dropped_frames: u64,
     warnings: Vec<String>,
+    /// The warnings with their severity, and notes besides. The worst come last.
+    findings: Vec<Finding>,
 }
 
 fn main() -> ExitCode {
@@ -69,16 +79,22 @@ fn run(arguments: Arguments) -> Result<()> {
     let progress = common::progress(source.len_hint().into_iter().chain(limit).min(), "scans");
 
     let (mut scan, mut summary, mut kept) = (Scan::new(), Summary::default(), None);
+    let (mut checker, mut clock) = (Checker::new(), findings::Clock::default());
     while limit != Some(summary.frames) && read(&mut source, &mut scan)? {
         if summary.frames == wanted {
             kept = Some(scan.clone());
         }
         summary.add(&scan);
+        clock.add(&scan, source.is_live());
+        checker.add(&scan);
         progress.inc(1);
     }
     progress.finish_and_clear();
     source.stop()?;
     summary.finish(&mut source);
+    summary.warnings.extend(checker.take_warnings().iter().map(Finding::to_string));
+    summary.findings.extend(checker.findings().into_iter().chain(clock.finding()));
+    summary.findings.sort_by_key(|finding| finding.severity);
 
     match (&arguments.points, kept) {
         (Some(path), Some(scan)) => write_points(path, &scan)?,
@@ -86,21 +102,25 @@ fn run(arguments: Arguments) -> Result<()> {
         (None, _) => {}
     }
     summary.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
-    let text =
-        if arguments.json { serde_json::to_string_pretty(&summary)? } else { summary.to_text() };
+    let text = match (arguments.json, arguments.vehicle) {
+        (true, _) => serde_json::to_string_pretty(&summary)?,
+        (_, true) => findings::description(&checker, &summary.findings)?,
+        _ => summary.to_text() + "\n" + &findings::to_text(&summary.findings),
+    };
     Ok(writeln!(std::io::stdout(), "{text}")?)
 }
 
 /// A live sensor that has sent scans and then falls silent has ended.
 fn read(source: &mut dyn Source, scan: &mut Scan) -> Result<bool> {
+    let began = Instant::now();
     loop {
         match source.read(scan) {
             Err(error) if error.is_timeout() && source.counters().scans > 0 => return Ok(false),
-            Err(error) if error.is_timeout() && source.counters().timeouts < START_UP_TIMEOUTS => {}
+            Err(error) if error.is_timeout() && began.elapsed() < START_UP => {}
             Err(error) if error.is_timeout() => {
                 let hints: String =
                     source.take_warnings().iter().map(|hint| format!("; {hint}")).collect();
-                bail!("{error}, {START_UP_TIMEOUTS} times over{hints}")
+                bail!("{error}, {} times over{hints}", source.counters().timeouts)
             }
             found => return Ok(found?),
         }
@@ -131,6 +151,7 @@ impl Summary {
         self.damaged_records = counters.damaged_records;
         self.dropped_frames = counters.dropped_scans;
         self.warnings = source.take_warnings();
+        self.findings = source.findings();
     }
 
     fn to_text(&self) -> String {

@@ -1,0 +1,94 @@
+//! Whether the given poses agree with the scans.
+
+use clearway_perception::Fit;
+use clearway_sensors::{Finding, Severity};
+use nalgebra::{Isometry3, Rotation2};
+
+use super::degrees;
+use super::travel::Step;
+
+/// The two motions disagree if they differ by this share of the larger, plus this much in metres
+/// or radians. Wheels on a carpet are within a tenth.
+const SHARE: f64 = 0.3;
+const SLACK: [f64; 2] = [0.15, 0.1];
+/// They agree if they have not disagreed after this many metres, radians or seconds.
+const STRETCH: [f64; 3] = [1.0, 0.8, 10.0];
+/// A single disagreement may be a localiser's correction, or a wheel that slipped.
+const STRIKES: u32 = 2;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Poses {
+    /// Since the last verdict.
+    measured: Isometry3<f64>,
+    given: Isometry3<f64>,
+    duration: f64,
+    strikes: u32,
+    /// The metres over which they agreed.
+    agreed: f64,
+    contradiction: Option<Finding>,
+}
+
+impl Poses {
+    pub(super) fn add(&mut self, step: &Step, vehicle_from_sensor: &Isometry3<f64>) {
+        let Some(given) = step.given.filter(|_| step.fit != Fit::Lost) else { return };
+        (self.measured, self.given) = (self.measured * step.measured, self.given * given);
+        self.duration += step.duration;
+        let [measured, given] = [self.measured, self.given].map(|motion| size(&motion));
+        let (larger, error) = (
+            [0, 1].map(|part| measured[part].max(given[part])),
+            size(&self.given.inv_mul(&self.measured)),
+        );
+        if (0..2).any(|part| error[part] > SLACK[part] + SHARE * larger[part]) {
+            self.strikes += 1;
+            if self.strikes >= STRIKES && self.contradiction.is_none() {
+                self.contradiction = Some(self.explain(vehicle_from_sensor));
+            }
+        } else if larger[0] > STRETCH[0] || larger[1] > STRETCH[1] || self.duration > STRETCH[2] {
+            self.strikes = 0;
+            self.agreed += if step.fit == Fit::Constrained { measured[0] } else { 0.0 };
+        } else {
+            return;
+        }
+        (self.measured, self.given, self.duration) = Default::default();
+    }
+
+    fn explain(&self, vehicle_from_sensor: &Isometry3<f64>) -> Finding {
+        let [measured, given] = [self.measured, self.given].map(|motion| size(&motion));
+        let [seen, said] = [self.measured, self.given]
+            .map(|motion| (vehicle_from_sensor.rotation * motion.translation.vector).xy());
+        let yaw = Rotation2::rotation_between(&seen, &said).angle();
+        let is_as_far =
+            (measured[0] - given[0]).abs() < SHARE * measured[0] && measured[0] > SLACK[0] / 2.0;
+        let turns = [self.measured, self.given].map(|motion| motion.rotation.scaled_axis());
+        let cause = if given[0] < 0.1 * measured[0] && given[1] < 0.1 * SLACK[1] {
+            "the poses stand still, so check that the odometry is not a placeholder".into()
+        } else if turns[0].dot(&turns[1]) < 0.0 && measured[1].min(given[1]) > SLACK[1] / 2.0 {
+            "they turn opposite ways, so check whether the sensor is upside down".into()
+        } else if is_as_far && yaw.abs() > SHARE {
+            format!("if the sensor is turned, add {:.0}° to the yaw of its mounting", degrees(yaw))
+        } else {
+            "check the odometry's scale and clock, and that only one node publishes it".into()
+        };
+        let text = format!(
+            "the scans contradict the poses: in {:.1} s they show {:.2} m and {:.0}° of motion, and the poses {:.2} m and {:.0}°",
+            self.duration,
+            measured[0],
+            degrees(measured[1]),
+            given[0],
+            degrees(given[1]),
+        );
+        Finding::new(Severity::Unsafe, "poses", text, format!("{cause}, or use --no-poses"))
+    }
+
+    pub(super) fn finding(&self) -> Option<Finding> {
+        self.contradiction.clone().or_else(|| {
+            let text = format_args!("the scans agree with the poses over {:.1} m", self.agreed);
+            (self.agreed > 0.1).then(|| Finding::new(Severity::Note, "poses", text, ""))
+        })
+    }
+}
+
+/// Metres and radians.
+fn size(motion: &Isometry3<f64>) -> [f64; 2] {
+    [motion.translation.vector.norm(), motion.rotation.angle()]
+}
