@@ -21,6 +21,7 @@ pub(crate) fn line(pipeline: &Pipeline, step: &Step, points: usize) -> Value {
             "yaw": pose.rotation.angle(),
             "speed": step.velocity.x,
             "source": step.pose_source,
+            "std": step.pose_std,
         },
         "tracks": pipeline.tracks().map(track).collect::<Vec<_>>(),
         "risk": { "max": pipeline.assessor().risk().max, "probability": step.risk, "plan": step.plan_risk },

@@ -90,13 +90,16 @@ impl Guarding {
         let speed = self.guard.after_delay(&situation).1.speed;
         let is_lost = place.source == PoseSource::Lost;
         let is_stale = intent.command.brake == Some(Brake::Planner(BrakeReason::StaleGrid));
-        let wanted = if is_lost || is_stale {
+        let wanted = if is_lost || is_stale || place.is_frozen {
             self.guard.stop()
         } else {
             self.motion(&intent.command, speed)
         };
         let verdict = self.guard.check(&situation, wanted);
         let cause = match verdict.reason {
+            _ if place.is_frozen => {
+                return (self.stop(Brake::FrozenTime), Some(CauseKind::StaleInput.into()));
+            }
             _ if is_stale || verdict.reason == Some(Reason::StaleInput) => {
                 return (self.stop(Brake::StaleInput), Some(CauseKind::StaleInput.into()));
             }

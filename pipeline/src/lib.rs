@@ -4,6 +4,7 @@
 //! you have a driver of your own.
 
 mod cause;
+mod clock;
 mod config;
 mod context;
 pub mod convert;
@@ -66,6 +67,7 @@ use returns::Returns;
 #[derive(Clone, Debug)]
 pub struct Pipeline {
     config: PipelineConfig,
+    clock: clock::Clock,
     locating: Locating,
     returns: Returns,
     detector: Detector,
@@ -88,6 +90,7 @@ impl Pipeline {
         Ok(Self {
             planning,
             navigating: Navigating::new(&config)?,
+            clock: clock::Clock::default(),
             locating: Locating::new(&config)?,
             returns: Returns::new(&config)?,
             detector: Detector::new(config.detector.clone())?,
@@ -104,6 +107,8 @@ impl Pipeline {
     ///
     /// Without a pose in the scan, the pose is estimated. Scans of several scanners may be mixed;
     /// one that is up to the planner's `max_age` older than the newest counts as simultaneous.
+    /// While their time stands still the command is to [brake](Brake::FrozenTime). If the time leaps
+    /// ahead by over a second and comes back, the pipeline starts afresh.
     ///
     /// # Errors
     /// If the scan's time or pose is not finite, it is [too late](Error::LateScan), or its scanner
@@ -136,6 +141,7 @@ impl Pipeline {
     ///
     /// It also forgets whatever is known to be in a blind zone, so look round the vehicle first.
     pub fn clear(&mut self) {
+        self.clock = clock::Clock::default();
         self.locating.clear();
         self.forget_the_world();
         self.guarding.clear();

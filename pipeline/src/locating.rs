@@ -1,17 +1,20 @@
 //! Where the vehicle is and how it moves, from given poses or from odometry.
 
-use clearway_perception::{Fit, Motion, Odometry};
+use clearway_perception::{Fit, Guess, Motion, Odometry};
 use clearway_sensors::Scan;
 use nalgebra::{Isometry2, Isometry3, Point3, Translation3, Vector2, Vector3};
 
 use super::{Context, PipelineConfig, PoseSource, Scanner};
 use crate::Error;
+use crate::clock::Tick;
 use crate::error::require;
 
 /// Speeds over a shorter time would be mostly the noise of the poses, s.
 const MIN_BASELINE: f64 = 0.045;
 /// A pose that moves faster has been corrected, not driven to, m/s.
 const MAX_SPEED: f64 = 100.0;
+/// A faster turn is no measurement, rad/s.
+const MAX_YAW_RATE: f64 = 100.0;
 /// The furthest from the origin that every stage can work, m.
 const MAX_COORDINATE: f64 = 1e8;
 
@@ -19,7 +22,9 @@ const MAX_COORDINATE: f64 = 1e8;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Place {
     pub(super) time: f64,
+    pub(super) is_frozen: bool,
     pub(super) source: PoseSource,
+    pub(super) std: Option<f64>,
     pub(super) new_world: bool,
     pub(super) world_from_vehicle: Isometry2<f64>,
     pub(super) world_from_sensor: Isometry3<f64>,
@@ -30,6 +35,7 @@ pub(super) struct Place {
     pub(super) yaw_rate: f64,
     /// The scanner's mounting; for one that has none, its place by the poses.
     pub(super) vehicle_from_sensor: Isometry3<f64>,
+    pub(super) is_mounted: bool,
 }
 
 /// A past pose of the vehicle, and its motion up to then.
@@ -58,6 +64,8 @@ pub(super) struct Locating {
     center_from_base: Translation3<f64>,
     /// Below about this speed a yaw rate says little about the steering.
     crawl_speed: f64,
+    /// How far the centre is ahead of the axle that does not slide, m.
+    axle_offset: f64,
     has_had_pose: bool,
     fix: Option<Fix>,
     last: Option<Place>,
@@ -78,14 +86,11 @@ impl Locating {
             mounting,
             center_from_base: Translation3::new(-offset, 0.0, 0.0),
             crawl_speed: 0.2 * config.planner.vehicle.length,
+            axle_offset: config.planner.vehicle.rear_axle_offset,
             has_had_pose: false,
             fix: None,
             last: None,
         })
-    }
-
-    pub(super) fn time(&self) -> Option<f64> {
-        self.last.map(|place| place.time)
     }
 
     pub(super) fn clear(&mut self) {
@@ -115,14 +120,18 @@ impl Locating {
         scan: &Scan,
         points: &[Point3<f32>],
         mounting: Option<Isometry3<f64>>,
-        time: f64,
+        Tick { time, is_frozen, is_back }: Tick,
         context: &Context<'_>,
     ) -> Result<Place, Error> {
         let vehicle_from_sensor = mounting.unwrap_or_default();
-        let given = scan.world_from_sensor.filter(|_| self.use_poses);
-        let (world_from_sensor, source) = match given {
-            Some(pose) => (pose, PoseSource::Given),
-            None => self.estimate(scan, points, time, &vehicle_from_sensor)?,
+        let given = match mounting {
+            _ if !self.use_poses => None,
+            Some(mounting) => scan.pose_if_mounted(&(self.center_from_base.inverse() * mounting)),
+            None => scan.world_from_sensor,
+        };
+        let (world_from_sensor, source, std) = match given {
+            Some(pose) => (pose, PoseSource::Given, None),
+            None => self.estimate(scan, points, time, &vehicle_from_sensor, context)?,
         };
         let world_from_vehicle = match self.fix {
             // Such a scanner says where its points are, but not where the vehicle is.
@@ -130,7 +139,7 @@ impl Locating {
             _ => world_from_sensor * vehicle_from_sensor.inverse(),
         };
         let poses_begin = given.is_some() && !self.has_had_pose && self.fix.is_some();
-        let new_world = poses_begin || self.has_jumped(&world_from_vehicle, scan.time);
+        let new_world = is_back || poses_begin || self.has_jumped(&world_from_vehicle, scan.time);
         if given.is_some() {
             (self.has_had_pose, self.odometry_scanner) = (true, None);
         }
@@ -143,7 +152,9 @@ impl Locating {
         let turning = yaw_rate * speed;
         let place = Place {
             time,
+            is_frozen,
             source,
+            std,
             new_world,
             world_from_vehicle: from_above(&world_from_vehicle),
             world_from_sensor,
@@ -151,6 +162,7 @@ impl Locating {
             velocity: Vector2::new(speed, motion.velocity.y),
             yaw_rate,
             vehicle_from_sensor: mounting.unwrap_or(vehicle_from_sensor),
+            is_mounted: mounting.is_some(),
             curvature: (context.curvature)
                 .unwrap_or(turning / (speed * speed).max(self.crawl_speed.powi(2))),
         };
@@ -163,24 +175,56 @@ impl Locating {
         points: &[Point3<f32>],
         time: f64,
         vehicle_from_sensor: &Isometry3<f64>,
-    ) -> Result<(Isometry3<f64>, PoseSource), Error> {
+        context: &Context<'_>,
+    ) -> Result<(Isometry3<f64>, PoseSource, Option<f64>), Error> {
         let expected = self.fix.map(|fix| fix.predict(scan.time)).unwrap_or_default();
         let expected = expected * vehicle_from_sensor;
         match (self.odometry_scanner, self.last) {
             (Some(scanner), Some(last)) if scanner != scan.scanner => {
-                return Ok((expected, last.source));
+                return Ok((expected, last.source, last.std));
             }
             (Some(_), _) => {}
             (None, _) => self.odometry.restart(&expected)?,
         }
-        let registration = self.odometry.register(points, scan.time_offsets(), time)?;
+        let guess = self.guess(scan, vehicle_from_sensor, context);
+        self.odometry.set_mounting(Some(vehicle_from_sensor))?;
+        let registration = self.odometry.register_with(points, scan.time_offsets(), time, guess)?;
         self.odometry_scanner = Some(scan.scanner);
         let source = match registration.fit {
             Fit::First | Fit::Constrained => PoseSource::Estimated,
             Fit::Unconstrained => PoseSource::Unconstrained,
             _ => PoseSource::Lost,
         };
-        Ok((registration.world_from_sensor, source))
+        Ok((registration.world_from_sensor, source, Some(registration.position_std)))
+    }
+
+    /// The sensor's motion since the last scan by an IMU and the wheels. These give the rates of the
+    /// moment, so they are averaged with the rates of that scan.
+    fn guess(
+        &self,
+        scan: &Scan,
+        vehicle_from_sensor: &Isometry3<f64>,
+        context: &Context<'_>,
+    ) -> Guess {
+        let mean = |now: f64, before: fn(Place) -> f64| now.midpoint(self.last.map_or(now, before));
+        let steered =
+            context.curvature.zip(context.speed).map(|(curvature, speed)| curvature * speed);
+        let yaw_rate = context.yaw_rate.or(steered).filter(|rate| rate.abs() <= MAX_YAW_RATE);
+        let yaw_rate = yaw_rate.map(|rate| mean(rate, |place| place.yaw_rate));
+        let by_imu = scan.angular_velocity.filter(|rate| rate.norm() <= MAX_YAW_RATE);
+        let turning = by_imu
+            .map(|rate| vehicle_from_sensor.rotation * rate)
+            .or(yaw_rate.map(|rate| Vector3::z() * rate));
+        let steady = self.fix.map_or_else(Vector3::zeros, |fix| fix.motion.angular_velocity);
+        let (speed, turn) = (
+            context.speed.map(|now| mean(now, |place| place.velocity.x)),
+            turning.unwrap_or(steady),
+        );
+        let velocity = Vector3::new(speed.unwrap_or(0.0), turn.z * self.axle_offset, 0.0);
+        let sensor = carried(&Motion::new(velocity, turn), vehicle_from_sensor);
+        Guess::default()
+            .with_velocity(speed.map(|_| sensor.velocity))
+            .with_angular_velocity(turning.map(|_| sensor.angular_velocity))
     }
 
     fn has_jumped(&self, world_from_vehicle: &Isometry3<f64>, time: f64) -> bool {

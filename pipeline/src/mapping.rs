@@ -27,6 +27,8 @@ pub(super) struct Mapping {
     laser: LaserConfig,
     scanners: Vec<crate::Scanner>,
     kinds: Vec<PointKind>,
+    /// The returns of a 2D scan that are not on the floor.
+    hits: Vec<Point3<f32>>,
 }
 
 impl Mapping {
@@ -48,6 +50,7 @@ impl Mapping {
             laser: config.laser.clone(),
             scanners: config.scanners.clone(),
             kinds: Vec::new(),
+            hits: Vec::new(),
         })
     }
 
@@ -73,8 +76,20 @@ impl Mapping {
                 .no_echo_range
                 .min(scan.max_range.max(0.0).into())
                 .max(described.min(laser.max_range));
+            // Where a tilted beam ends on the floor, the way is free that far.
+            self.hits.clear();
+            for (point, kind) in points.iter().zip(&mut self.kinds) {
+                if *kind != PointKind::Ground {
+                    self.hits.push(*point);
+                    *kind = PointKind::Ignored;
+                }
+            }
+            if self.hits.len() < points.len() {
+                let floor = GroundPoints::Labeled(&self.kinds);
+                self.observation.add_cloud(points, floor, world_from_sensor, &self.cloud)?;
+            }
             self.observation.add_planar_points(
-                points,
+                &self.hits,
                 scan.no_echo(),
                 world_from_sensor,
                 &laser,

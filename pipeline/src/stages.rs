@@ -4,7 +4,6 @@ use std::time::{Duration, Instant};
 
 use clearway_sensors::Scan;
 
-use crate::error::require;
 use crate::known::Sensed;
 use crate::locating::Place;
 use crate::{Context, Error, Pipeline, Step, Timings, goal, threads};
@@ -46,6 +45,7 @@ impl Pipeline {
             world_from_vehicle: place.world_from_vehicle,
             world_from_sensor: place.world_from_sensor,
             pose_source: place.source,
+            pose_std: place.std,
             new_world: place.new_world,
             velocity: place.velocity,
             risk,
@@ -64,13 +64,17 @@ impl Pipeline {
         context: &Context<'_>,
         timings: &mut Timings,
     ) -> Result<Place, Error> {
-        let time = self.time_of(scan)?;
+        let (tick, clock) = self.clock.after(scan, self.config.planner.grid.max_age)?;
         let mounting = self.locating.mounting_of(scan)?;
         context.validate()?;
+        if tick.is_back {
+            self.clear();
+        }
         timed(&mut timings.segmentation, || self.returns.load(scan, mounting));
         let place = timed(&mut timings.pose, || {
-            self.locating.update(scan, self.returns.points(), mounting, time, context)
+            self.locating.update(scan, self.returns.points(), mounting, tick, context)
         })?;
+        self.clock = clock;
         if place.new_world {
             self.forget_the_world();
         }
@@ -89,8 +93,7 @@ impl Pipeline {
             self.returns.correct(scan, &place.sensor_motion).map(drop)
         })?;
         let (returns, points) = (&self.returns, self.returns.points());
-        let is_described = scan.scanner < self.config.scanners.len();
-        self.detector.set_mounting(is_described.then_some(&place.vehicle_from_sensor))?;
+        self.detector.set_mounting(place.is_mounted.then_some(&place.vehicle_from_sensor))?;
         let clustering = timed(&mut timings.segmentation, || {
             self.detector.remove_ground(points, &place.world_from_sensor)
         })?;
@@ -117,15 +120,6 @@ impl Pipeline {
         self.mapping.clear();
         self.known.clear();
         self.navigating.clear();
-    }
-
-    fn time_of(&self, scan: &Scan) -> Result<f64, Error> {
-        require(scan.time.is_finite(), "the scan's time", scan.time, "finite")?;
-        let latest = self.locating.time().unwrap_or(scan.time);
-        if scan.time < latest - self.config.planner.grid.max_age {
-            return Err(Error::LateScan { time: scan.time, latest });
-        }
-        Ok(scan.time.max(latest))
     }
 }
 

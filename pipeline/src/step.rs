@@ -21,8 +21,11 @@ pub struct Step {
     pub world_from_sensor: Isometry3<f64>,
     /// Where the pose came from.
     pub pose_source: PoseSource,
+    /// For an estimated pose, the standard deviation of its position against the last few scans, m.
+    /// It leaves out drift, and is infinite if the scan does not fix the pose.
+    pub pose_std: Option<f64>,
     /// The world frame is not that of the scan before, so the grids and tracks started afresh.
-    /// That happens when poses begin part-way, or jump faster than 100 m/s.
+    /// That happens when poses begin part-way, or jump faster than 100 m/s, and after a stamp from the future.
     pub new_world: bool,
     /// The vehicle's velocity in its own frame, m/s. A large y means a wrong mounting yaw.
     pub velocity: Vector2<f64>,
@@ -55,7 +58,7 @@ pub enum PoseSource {
     /// Odometry matched the scan to those before. It drifts slowly.
     Estimated,
     /// As `Estimated`, but the surfaces in view leave some motion open, as in a bare corridor.
-    /// That part assumes that the vehicle went on as before.
+    /// That part is by the wheels or the IMU, or else assumes that the vehicle went on as before.
     Unconstrained,
     /// The scan matched nothing, so the pose is a guess and the command is to brake.
     Lost,
@@ -111,6 +114,8 @@ pub enum Brake {
     Planner(BrakeReason),
     /// The guard has refused the plan. [`Step::cause`] says what for.
     Guard,
+    /// The scans' time does not advance, as when it is never set, so no motion can be seen.
+    FrozenTime,
 }
 
 impl fmt::Display for Brake {
@@ -120,6 +125,7 @@ impl fmt::Display for Brake {
             Self::PoseLost => f.write_str("pose lost"),
             Self::Planner(reason) => reason.fmt(f),
             Self::Guard => f.write_str("the guard stepped in"),
+            Self::FrozenTime => f.write_str("the scans' time stands still"),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Bad settings, bad scans, and sensors that fail.
 
 use clearway::nalgebra::{Isometry2, Isometry3, Point3};
-use clearway::pipeline::{Brake, Context, PoseSource};
+use clearway::pipeline::{Brake, Context, Mounting, PoseSource};
 use clearway::sensors::Scan;
 use clearway::sim::{Body, Lidar, LidarConfig, Street};
 use clearway::{Pipeline, PipelineConfig};
@@ -116,4 +116,57 @@ fn a_wall_across_the_road_brakes_with_a_reason() {
         pipeline.step(&scan).unwrap().command
     });
     assert!(matches!(commands[2].brake, Some(Brake::Planner(_))), "{commands:?}");
+}
+
+#[test]
+fn scans_whose_time_was_never_set_stop_the_vehicle() {
+    let mut pipeline = Pipeline::new(PipelineConfig::default()).unwrap();
+    for (index, mut scan) in scans(Street::new(0), 3).into_iter().enumerate() {
+        scan.time = Scan::new().time;
+        let brake = pipeline.step(&scan).unwrap().command.brake;
+        assert_eq!(brake == Some(Brake::FrozenTime), index > 0);
+    }
+}
+
+#[test]
+fn one_stamp_from_the_future_costs_the_map_and_no_more() {
+    for use_poses in [true, false] {
+        let mut config = PipelineConfig::default();
+        config.use_poses = use_poses;
+        let (mut pipeline, mut scans) = (Pipeline::new(config).unwrap(), scans(Street::new(0), 8));
+        scans[3].time += 1e9;
+        let steps: Vec<_> = scans.iter().map(|scan| pipeline.step(scan).unwrap()).collect();
+        assert!(steps[4].new_world && steps[7].time == scans[7].time);
+        assert!((steps[7].velocity.x - 8.0).abs() < 0.5, "{:?}", steps[7]);
+        assert_eq!(steps[7].pose_std.is_some_and(|std| std < 0.05), !use_poses);
+    }
+}
+
+#[test]
+fn wheels_carry_the_estimate_across_an_open_field() {
+    let mut lidar = Lidar::new(LidarConfig::default(), 0).unwrap();
+    let mut pipeline = Pipeline::new(PipelineConfig::default()).unwrap();
+    for time in [0.0, 0.1, 0.2, 0.3] {
+        let (mut scan, mut context) = (Scan::new(), Context::default());
+        lidar.scan(&Isometry2::identity(), &[]).iter().for_each(|&point| scan.push(point));
+        (scan.time, context.speed) = (time, Some(5.0 + 2.0 * time));
+        let found = pipeline.step_with(&scan, context).unwrap().world_from_vehicle.translation.x;
+        assert!((found - (5.0 * time + time * time)).abs() < 0.01, "{found} at {time}");
+    }
+}
+
+#[test]
+fn a_described_mounting_replaces_one_that_the_source_assumed() {
+    let (mut config, mut mounting) = (PipelineConfig::default(), Mounting::default());
+    (mounting.x, mounting.yaw) = (1.0, 3.0);
+    config.mounting = Some(mounting);
+    let mut scan = Scan::new();
+    (scan.world_from_sensor, scan.mounting_assumed) =
+        (Some(Isometry3::translation(7.0, 0.0, 0.0)), true);
+    let step = Pipeline::new(config).unwrap().step(&scan).unwrap();
+    approx::assert_abs_diff_eq!(
+        step.world_from_vehicle,
+        Isometry2::translation(7.0, 0.0),
+        epsilon = 1e-9
+    );
 }
