@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use clearway_perception::Fit;
 use clearway_sensors::{Finding, Severity};
 use nalgebra::{Isometry3, Point3};
 
@@ -49,7 +48,7 @@ impl Body {
     ) {
         self.touching =
             points.iter().filter(|point| f64::from(point.coords.norm()) < TOUCHING).count();
-        if step.fit != Fit::Constrained {
+        if !step.is_sure {
             return;
         }
         let turn = (vehicle_from_sensor.rotation * step.measured.rotation.scaled_axis()).z;

@@ -2,7 +2,6 @@
 
 use std::f64::consts::PI;
 
-use clearway_perception::Fit;
 use clearway_sensors::{Finding, Severity};
 use nalgebra::{Isometry3, Rotation2, Vector2};
 
@@ -32,7 +31,7 @@ impl Direction {
     pub(super) fn add(&mut self, step: &Step, mounting: Option<Isometry3<f64>>) {
         let vehicle_from_sensor = mounting.unwrap_or_default();
         self.is_mounted = mounting.is_some();
-        if step.fit != Fit::Constrained {
+        if !step.is_sure {
             return;
         }
         self.stride *= vehicle_from_sensor * step.measured * vehicle_from_sensor.inverse();

@@ -1,6 +1,5 @@
 //! Whether the given poses agree with the scans.
 
-use clearway_perception::Fit;
 use clearway_sensors::{Finding, Severity};
 use nalgebra::{Isometry3, Rotation2};
 
@@ -13,8 +12,9 @@ const SHARE: f64 = 0.3;
 const SLACK: [f64; 2] = [0.15, 0.1];
 /// They agree if they have not disagreed after this many metres, radians or seconds.
 const STRETCH: [f64; 3] = [1.0, 0.8, 10.0];
-/// A single disagreement may be a localiser's correction, or a wheel that slipped.
-const STRIKES: u32 = 2;
+/// They must disagree this often in a row, over this many seconds. A brief disagreement may be a
+/// localiser's correction, or a wheel that slipped.
+const STRIKES: (u32, f64) = (2, 0.75);
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Poses {
@@ -22,7 +22,7 @@ pub(super) struct Poses {
     measured: Isometry3<f64>,
     given: Isometry3<f64>,
     duration: f64,
-    strikes: u32,
+    strikes: (u32, f64),
     /// The metres over which they agreed.
     agreed: f64,
     contradiction: Option<Finding>,
@@ -30,7 +30,7 @@ pub(super) struct Poses {
 
 impl Poses {
     pub(super) fn add(&mut self, step: &Step, vehicle_from_sensor: &Isometry3<f64>) {
-        let Some(given) = step.given.filter(|_| step.fit != Fit::Lost) else { return };
+        let Some(given) = step.given.filter(|_| step.is_sure) else { return };
         (self.measured, self.given) = (self.measured * step.measured, self.given * given);
         self.duration += step.duration;
         let [measured, given] = [self.measured, self.given].map(|motion| size(&motion));
@@ -39,13 +39,14 @@ impl Poses {
             size(&self.given.inv_mul(&self.measured)),
         );
         if (0..2).any(|part| error[part] > SLACK[part] + SHARE * larger[part]) {
-            self.strikes += 1;
-            if self.strikes >= STRIKES && self.contradiction.is_none() {
+            self.strikes = (self.strikes.0 + 1, self.strikes.1 + self.duration);
+            let is_lasting = self.strikes.0 >= STRIKES.0 && self.strikes.1 >= STRIKES.1;
+            if is_lasting && self.contradiction.is_none() {
                 self.contradiction = Some(self.explain(vehicle_from_sensor));
             }
         } else if larger[0] > STRETCH[0] || larger[1] > STRETCH[1] || self.duration > STRETCH[2] {
-            self.strikes = 0;
-            self.agreed += if step.fit == Fit::Constrained { measured[0] } else { 0.0 };
+            self.strikes = (0, 0.0);
+            self.agreed += measured[0];
         } else {
             return;
         }

@@ -8,16 +8,18 @@ use nalgebra::{Isometry3, Point3};
 const INTERVALS: [f64; 2] = [0.18, 0.07];
 /// After a longer pause, or a step back in time, the scans have nothing in common, s.
 const MAX_PAUSE: f64 = 30.0;
+/// With fewer points on known surfaces, a passer-by outvotes the walls.
+const MIN_MATCHES: f64 = 50.0;
 const MAX_POINTS: usize = 8000;
 
 /// From one registered scan to the next, in the frame of the first.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Step {
     pub(super) duration: f64,
-    /// Whatever the surfaces do not fix is as given.
     pub(super) measured: Isometry3<f64>,
     pub(super) given: Option<Isometry3<f64>>,
-    pub(super) fit: Fit,
+    /// Enough surfaces fix all of the motion for it to count as evidence.
+    pub(super) is_sure: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -85,7 +87,8 @@ impl Travel {
             duration: scan.time - last.time,
             measured: last.measured.inv_mul(&found.world_from_sensor),
             given: poses.map(|(before, now, _)| in_view(before.inv_mul(&now))),
-            fit: found.fit,
+            is_sure: found.fit == Fit::Constrained
+                && found.overlap * self.points.len() as f64 >= MIN_MATCHES,
         })
     }
 

@@ -5,7 +5,7 @@ use super::{
     constraint::keep_constrained,
     map::Map,
 };
-use nalgebra::{Isometry3, Vector3};
+use nalgebra::{ComplexField, Isometry3, Vector3};
 
 const FAR: Stage = Stage { level: 2, reach: 1.5, max_points: 500, max_iterations: 8 };
 const NEAR: Stage = Stage { level: 1, reach: 0.75, max_points: 500, max_iterations: 10 };
@@ -16,6 +16,9 @@ pub(super) const FINAL: Stage = Stage { max_points: 2500, max_iterations: 12, ..
 const POOR_FIT: f64 = 0.8;
 /// They must overlap this many times better, since along a corridor every start fits alike.
 const CLEAR_WIN: f64 = 1.15;
+/// In a sparse scan, chance alone changes the count of matched points by its square root. A start
+/// must gain this many times that.
+const SIGNIFICANCE: f64 = 2.0;
 /// Starts are this far apart, in finest voxels and in radians.
 const SHIFT_STEP: f64 = 3.5;
 const YAW_STEP: f64 = 0.27;
@@ -30,18 +33,22 @@ pub(super) fn best_pose(
     usual_overlap: Option<f64>,
 ) -> Isometry3<f64> {
     let mut best = aligner.align(map, points, *predicted, &[NEAR, CLOSE]);
+    let tried = points.len().min(CLOSE.max_points) as f64;
+    let clearly_more = |overlap: f64| {
+        (CLEAR_WIN * overlap).max(overlap + SIGNIFICANCE * ComplexField::sqrt(overlap / tried))
+    };
     let mut overlap = aligner.upright_overlap();
     let apart = best.inv_mul(steady);
     let is_apart = apart.translation.vector.norm() > NEAR.reach * map.resolution()
         || apart.rotation.angle() > YAW_STEP / 4.0;
     if steady != predicted && is_apart {
         let pose = aligner.align(map, points, *steady, &[NEAR, CLOSE]);
-        if aligner.upright_overlap() > CLEAR_WIN * overlap {
+        if aligner.upright_overlap() > clearly_more(overlap) {
             (best, overlap) = (pose, aligner.upright_overlap());
         }
     }
     if usual_overlap.is_none_or(|usual| overlap < POOR_FIT * usual) {
-        let mut to_beat = CLEAR_WIN * overlap;
+        let mut to_beat = clearly_more(overlap);
         // Rooms are too cramped for the large voxels to say much.
         let stages: &[Stage] = if map.is_planar { &[NEAR, CLOSE] } else { &[FAR, NEAR, CLOSE] };
         for [x, y, turns] in starts(map.is_planar) {
