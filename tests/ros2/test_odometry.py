@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
-from geometry import seconds, yaw
+from geometry import seconds
 from rosbags.highlevel import AnyReader
 
 
@@ -23,11 +23,14 @@ def test_the_model_car_follows_its_motion_capture(lidar: Path, tmp_path: Path) -
     frames = [json.loads(line) for line in (tmp_path / "frames.jsonl").read_text().splitlines()]
     frames = [frame for frame in frames if frame["t"] > times[0]]
 
-    # Positions are complex numbers, and the two paths are made to start alike.
+    # Positions are complex numbers. The paths are laid over each other by the best turn and shift,
+    # as for the absolute trajectory error: the capture's own heading is 4.5° off its travel.
     captured = [complex(pose.pose.position.x, pose.pose.position.y) for pose in poses]
     truth = np.interp([frame["t"] for frame in frames], times, captured)
     ours = np.array([complex(frame["pose"]["x"], frame["pose"]["y"]) for frame in frames])
-    turn = np.exp(1j * (yaw(poses[0].pose.orientation) - frames[0]["pose"]["yaw"]))
-    error = np.sqrt(np.mean(np.abs((ours - ours[0]) * turn - (truth - truth[0])) ** 2))
+    truth, ours = truth - truth.mean(), ours - ours.mean()
+    error = np.sqrt(
+        np.mean(np.abs(ours * np.exp(1j * np.angle(np.vdot(ours, truth))) - truth) ** 2)
+    )
     print(f"model car: {error:.3f} m RMS")
     assert error < 0.15

@@ -24,6 +24,8 @@ pub(super) struct Stage {
     pub(super) reach: f64,
     pub(super) max_points: usize,
     pub(super) max_iterations: usize,
+    /// Whether surfaces count by how long they have stayed in place.
+    pub(super) prefers_permanent: bool,
 }
 
 /// A point matched with a surface.
@@ -121,6 +123,7 @@ impl Aligner {
         self.pairs.reserve(stage.max_points);
         let min_incidence = if map.is_planar { PLANAR_MIN_INCIDENCE } else { MIN_INCIDENCE };
         let stride = points.len() as f64 / self.tried as f64;
+        let (mut matched, mut trusted) = (0.0, 0.0);
         for index in 0..self.tried {
             let arm = rotation * points[(index as f64 * stride) as usize];
             let point = arm + map_from_sensor.translation.vector;
@@ -138,7 +141,10 @@ impl Aligner {
                 distance: contact.distance,
                 closeness: share * share,
             };
-            let weight = pair.closeness * noise / (noise + contact.roughness);
+            let trust =
+                if stage.prefers_permanent { contact.permanence * contact.permanence } else { 1.0 };
+            (matched, trusted) = (matched + pair.closeness, trusted + trust * pair.closeness);
+            let weight = trust * pair.closeness * noise / (noise + contact.roughness);
             let jacobian = pair.jacobian();
             let weighted = jacobian * weight;
             hessian += weighted * jacobian.transpose();
@@ -146,7 +152,8 @@ impl Aligner {
             self.pairs.push(pair);
         }
         // Damping keeps the step short along whatever the surfaces do not fix.
-        hessian += Matrix6::identity() * DAMPING;
+        hessian +=
+            Matrix6::identity() * (DAMPING * if trusted > 0.0 { trusted / matched } else { 1.0 });
         hessian.cholesky().map_or_else(Vector6::zeros, |factor| -factor.solve(&gradient))
     }
 }

@@ -17,6 +17,9 @@ pub(super) const LEVELS: usize = 5;
 /// a voxel in the next.
 const SHIFT: f64 = 0.4;
 
+/// A surface that this many keyframes have seen does not move.
+const PERMANENT: u32 = 10;
+
 /// How a point lies to the surface nearest to it, in metres.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Contact {
@@ -25,6 +28,8 @@ pub(super) struct Contact {
     pub(super) distance: f64,
     /// Variance of the surface's own points along the normal.
     pub(super) roughness: f64,
+    /// From 0 to 1, by how many keyframes have seen it there.
+    pub(super) permanence: f64,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -34,6 +39,7 @@ struct Voxel {
     /// Points were added since `surfel` was fitted. Most voxels are never asked for it.
     stale: bool,
     last_keyframe: u32,
+    sightings: u32,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -111,6 +117,8 @@ impl Map {
                 let (key, place) = grid.locate(point);
                 let voxel = grid.voxels.entry(key).or_default();
                 voxel.scatter.add(place);
+                let is_new = voxel.last_keyframe != self.keyframe;
+                voxel.sightings = PERMANENT.min(voxel.sightings + u32::from(is_new));
                 (voxel.stale, voxel.last_keyframe) = (true, self.keyframe);
             }
         }
@@ -132,6 +140,7 @@ impl Map {
             let Surfel { normal, offset, roughness } = voxel.surfel?;
             Some(Contact {
                 normal: normal.map(f64::from),
+                permanence: f64::from(voxel.sightings) / f64::from(PERMANENT),
                 distance: f64::from(normal.dot(&Vector3::from(place)) - offset) * grid.size,
                 roughness: f64::from(roughness) * grid.size * grid.size,
             })

@@ -291,7 +291,8 @@ impl Odometry {
                 self.world_from_map *= motion.after(self.first_sweep.middle);
             }
             sweep.corrected(&motion, points);
-            pose = aligner.align(map, points, measured, &[search::FINAL]);
+            let stage = search::last_stage(map, &path.pose.inv_mul(&measured));
+            pose = aligner.align(map, points, measured, &[stage]);
         }
         (!aligner.pairs.is_empty())
             .then(|| keep_constrained(&aligner.pairs, &pose, predicted, map.is_planar))

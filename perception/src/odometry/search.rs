@@ -7,9 +7,10 @@ use super::{
 };
 use nalgebra::{ComplexField, Isometry3, Vector3};
 
-const FAR: Stage = Stage { level: 2, reach: 1.5, max_points: 500, max_iterations: 8 };
-const NEAR: Stage = Stage { level: 1, reach: 0.75, max_points: 500, max_iterations: 10 };
-const CLOSE: Stage = Stage { level: 0, reach: 0.25, max_points: 500, max_iterations: 4 };
+const FAR: Stage = Stage { level: 2, reach: 1.5, max_points: 500, max_iterations: 8, ..CLOSE };
+const NEAR: Stage = Stage { level: 1, reach: 0.75, max_points: 500, max_iterations: 10, ..CLOSE };
+const CLOSE: Stage =
+    Stage { level: 0, reach: 0.25, max_points: 500, max_iterations: 4, prefers_permanent: false };
 pub(super) const FINAL: Stage = Stage { max_points: 2500, max_iterations: 12, ..CLOSE };
 
 /// Other starts are tried when a scan has less than this share of the usual overlap.
@@ -63,7 +64,18 @@ pub(super) fn best_pose(
             }
         }
     }
-    aligner.align(map, points, best, &[FINAL])
+    aligner.align(map, points, best, &[last_stage(map, &previous.inv_mul(&best))])
+}
+
+/// The finest stage, after a `step` from the scan before.
+///
+/// Someone who keeps pace with the sensor is a large part of a 2D scan, and says that it stands
+/// still. That misleads only while the step is short enough for their last place to be in reach.
+/// After a long one, the surfaces that were seen only lately are needed.
+pub(super) fn last_stage(map: &Map, step: &Isometry3<f64>) -> Stage {
+    let is_short =
+        step.translation.vector.norm() < map.resolution() && step.rotation.angle() < YAW_STEP / 2.0;
+    Stage { prefers_permanent: map.is_planar && is_short, ..FINAL }
 }
 
 /// Steps in x, y and yaw. A 2D scan is small enough to try turning and moving ahead together.

@@ -169,3 +169,20 @@ fn the_stated_deviation_is_the_size_of_the_error() {
         assert!(ratios.iter().all(|ratio| (1.0 / 3.0..3.0).contains(ratio)), "{ratios:?}");
     }
 }
+
+#[test]
+fn companions_who_keep_pace_do_not_hold_a_2d_scanner_back() {
+    let (mut odometry, block) =
+        (odometry(), |x, y, size| Block::new([x, y], 0.0, size, [0.0, 2.0]));
+    for time in (0..80).map(|scan| 0.1 * f64::from(scan)) {
+        let x = 0.5 * time;
+        // A hall whose far ends hold fewer returns than the two companions do.
+        let mut hall = Scene::level([-2.0, 2.0].map(|y| block(0.0, y, [40.0, 0.2])));
+        hall.blocks.extend([-6.0, 10.0].map(|end| block(end, 0.0, [0.2, 4.0])));
+        let pace = |ahead: f64| block(x + ahead, 0.5, [0.3, 0.5]);
+        hall.blocks.extend([1.2, -1.2].into_iter().filter(|_| time > 4.0).map(pace));
+        let found = odometry.register(&hall.scan(PLANAR, &at(x, 0.0, 0.5)).points, None, time);
+        let error = found.unwrap().world_from_sensor.translation.x - x;
+        assert!(error.abs() < 0.05, "{error} m at {time} s");
+    }
+}
