@@ -22,7 +22,7 @@
 //!
 //! | name | unsafe when |
 //! |---|---|
-//! | `poses` | twice in a row and for 0.75 s, the given motion is off that of the scans by 30% and 0.15 m or 0.1 rad |
+//! | `poses` | twice in a row and for 0.75 s, the given motion is off that of the scans by 40% and 0.1 m, or its turn by 80% and 0.15 rad |
 //! | `direction` | over half a metre or more, the vehicle keeps moving over 30° from forward |
 //! | `axes` | with no mounting, all points lie around the z axis, as in a camera's optical frame |
 //! | `ground` | with no height given, there is a flat surface above the sensor and none below |

@@ -6,10 +6,12 @@ use nalgebra::{Isometry3, Rotation2};
 use super::degrees;
 use super::travel::Step;
 
-/// The two motions disagree if they differ by this share of the larger, plus this much in metres
-/// or radians. Wheels on a carpet are within a tenth.
-const SHARE: f64 = 0.3;
-const SLACK: [f64; 2] = [0.15, 0.1];
+/// The two motions disagree if their shifts or their turns differ by this share of the larger, plus
+/// this much in metres or radians. Turns get more, since wheels skid in them and a driver's stamps lag.
+const SHARE: [f64; 2] = [0.4, 0.8];
+const SLACK: [f64; 2] = [0.1, 0.15];
+/// With no mounting, the poses may be those of a point this far from the sensor, m.
+const LEVER: f64 = 1.0;
 /// They agree if they have not disagreed after this many metres, radians or seconds.
 const STRETCH: [f64; 3] = [1.0, 0.8, 10.0];
 /// They must disagree this often in a row, over this many seconds. A brief disagreement may be a
@@ -29,7 +31,7 @@ pub(super) struct Poses {
 }
 
 impl Poses {
-    pub(super) fn add(&mut self, step: &Step, vehicle_from_sensor: &Isometry3<f64>) {
+    pub(super) fn add(&mut self, step: &Step, mounting: Option<Isometry3<f64>>) {
         let Some(given) = step.given.filter(|_| step.is_sure) else { return };
         (self.measured, self.given) = (self.measured * step.measured, self.given * given);
         self.duration += step.duration;
@@ -38,11 +40,12 @@ impl Poses {
             [0, 1].map(|part| measured[part].max(given[part])),
             size(&self.given.inv_mul(&self.measured)),
         );
-        if (0..2).any(|part| error[part] > SLACK[part] + SHARE * larger[part]) {
+        let swing = [if mounting.is_none() { LEVER * measured[1].min(given[1]) } else { 0.0 }, 0.0];
+        if (0..2).any(|part| error[part] > SLACK[part] + SHARE[part] * larger[part] + swing[part]) {
             self.strikes = (self.strikes.0 + 1, self.strikes.1 + self.duration);
             let is_lasting = self.strikes.0 >= STRIKES.0 && self.strikes.1 >= STRIKES.1;
             if is_lasting && self.contradiction.is_none() {
-                self.contradiction = Some(self.explain(vehicle_from_sensor));
+                self.contradiction = Some(self.explain(&mounting.unwrap_or_default()));
             }
         } else if larger[0] > STRETCH[0] || larger[1] > STRETCH[1] || self.duration > STRETCH[2] {
             self.strikes = (0, 0.0);
@@ -59,13 +62,13 @@ impl Poses {
             .map(|motion| (vehicle_from_sensor.rotation * motion.translation.vector).xy());
         let yaw = Rotation2::rotation_between(&seen, &said).angle();
         let is_as_far =
-            (measured[0] - given[0]).abs() < SHARE * measured[0] && measured[0] > SLACK[0] / 2.0;
+            (measured[0] - given[0]).abs() < SHARE[0] * measured[0] && measured[0] > SLACK[0] / 2.0;
         let turns = [self.measured, self.given].map(|motion| motion.rotation.scaled_axis());
         let cause = if given[0] < 0.1 * measured[0] && given[1] < 0.1 * SLACK[1] {
             "the poses stand still, so check that the odometry is not a placeholder".into()
-        } else if turns[0].dot(&turns[1]) < 0.0 && measured[1].min(given[1]) > SLACK[1] / 2.0 {
+        } else if turns[0].dot(&turns[1]) < 0.0 && measured[1].min(given[1]) > SLACK[1] / 4.0 {
             "they turn opposite ways, so check whether the sensor is upside down".into()
-        } else if is_as_far && yaw.abs() > SHARE {
+        } else if is_as_far && yaw.abs() > SHARE[0] {
             format!("if the sensor is turned, add {:.0}° to the yaw of its mounting", degrees(yaw))
         } else {
             "check the odometry's scale and clock, and that only one node publishes it".into()

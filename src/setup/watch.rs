@@ -60,7 +60,7 @@ impl Watch {
         }
         let Some(step) = self.travel.follow(scan, self.mounting.as_ref(), pose) else { return };
         let vehicle_from_sensor = self.mounting.unwrap_or_default();
-        self.poses.add(&step, &vehicle_from_sensor);
+        self.poses.add(&step, self.mounting);
         // A vehicle may reverse or slide. If its poses and its mounting agree with the scans, it did.
         if step.given.is_none() || self.mounting.is_none() {
             self.direction.add(&step, self.mounting);
