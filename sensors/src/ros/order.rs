@@ -27,7 +27,7 @@ pub(crate) enum Verdict {
 pub(crate) struct Order {
     /// The first message with the last stamp, and the time that was given last.
     last: Option<(When, f64)>,
-    /// Between the last two different stamps.
+    /// From the scan before the last new stamp to that stamp.
     period: Option<f64>,
     has_just_skipped: bool,
 }
@@ -77,7 +77,8 @@ impl Order {
             }
             _ => (Verdict::Keep, when.stamp),
         };
-        self.period = last.map(|last| stamp - last.stamp).filter(|&gap| gap > 0.0).or(self.period);
+        let gap = self.last.map(|(_, given)| stamp - given);
+        self.period = gap.filter(|&gap| gap > 0.0).or(self.period);
         self.last = Some((When { stamp, ..when }, stamp));
         verdict
     }
