@@ -41,7 +41,9 @@ impl Poses {
             size(&self.given.inv_mul(&self.measured)),
         );
         let swing = [if mounting.is_none() { LEVER * measured[1].min(given[1]) } else { 0.0 }, 0.0];
-        if (0..2).any(|part| error[part] > SLACK[part] + SHARE[part] * larger[part] + swing[part]) {
+        // The wheels' error and the lever are independent, so they add in quadrature.
+        let allowed = |part: usize| SLACK[part] + (SHARE[part] * larger[part]).hypot(swing[part]);
+        if (0..2).any(|part| error[part] > allowed(part)) {
             self.strikes = (self.strikes.0 + 1, self.strikes.1 + self.duration);
             let is_lasting = self.strikes.0 >= STRIKES.0 && self.strikes.1 >= STRIKES.1;
             if is_lasting && self.contradiction.is_none() {

@@ -10,7 +10,7 @@ use clearway::{Pipeline, PipelineConfig};
 
 const HEIGHT: f64 = 0.5;
 
-/// Three seconds at 0.6 m/s and 0.2 rad/s, with true poses and no mounting.
+/// For 3.5 s at 0.6 m/s and 0.2 rad/s, with true poses and no mounting.
 fn drive(beams: usize) -> Vec<Scan> {
     let mut config = LidarConfig::default();
     (config.beams, config.columns, config.height, config.range_std) = (beams, 400, HEIGHT, 0.01);
@@ -35,7 +35,7 @@ fn drive(beams: usize) -> Vec<Scan> {
         scan.world_from_sensor = Some(lidar.world_from_sensor(&pose));
         scan
     };
-    (0..30).map(take).collect()
+    (0..36).map(take).collect()
 }
 
 /// The scans of a sensor that is turned by this roll, pitch and yaw, and says nothing of it.
