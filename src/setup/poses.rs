@@ -25,6 +25,8 @@ pub(super) struct Poses {
     given: Isometry3<f64>,
     duration: f64,
     strikes: (u32, f64),
+    /// The measured and the given motion over all of those strikes.
+    struck: [Isometry3<f64>; 2],
     /// The metres over which they agreed.
     agreed: f64,
     contradiction: Option<Finding>,
@@ -36,21 +38,20 @@ impl Poses {
         (self.measured, self.given) = (self.measured * step.measured, self.given * given);
         self.duration += step.duration;
         let [measured, given] = [self.measured, self.given].map(|motion| size(&motion));
-        let (larger, error) = (
-            [0, 1].map(|part| measured[part].max(given[part])),
-            size(&self.given.inv_mul(&self.measured)),
-        );
-        let swing = [if mounting.is_none() { LEVER * measured[1].min(given[1]) } else { 0.0 }, 0.0];
-        // The wheels' error and the lever are independent, so they add in quadrature.
-        let allowed = |part: usize| SLACK[part] + (SHARE[part] * larger[part]).hypot(swing[part]);
-        if (0..2).any(|part| error[part] > allowed(part)) {
+        let larger = [0, 1].map(|part| measured[part].max(given[part]));
+        let lever = if mounting.is_none() { LEVER } else { 0.0 };
+        if disagree([self.measured, self.given], lever) {
             self.strikes = (self.strikes.0 + 1, self.strikes.1 + self.duration);
-            let is_lasting = self.strikes.0 >= STRIKES.0 && self.strikes.1 >= STRIKES.1;
+            self.struck = [self.struck[0] * self.measured, self.struck[1] * self.given];
+            // What late poses miss in one stretch they make up in the next, while a fault adds up.
+            let is_lasting = self.strikes.0 >= STRIKES.0
+                && self.strikes.1 >= STRIKES.1
+                && disagree(self.struck, lever);
             if is_lasting && self.contradiction.is_none() {
                 self.contradiction = Some(self.explain(&mounting.unwrap_or_default()));
             }
         } else if larger[0] > STRETCH[0] || larger[1] > STRETCH[1] || self.duration > STRETCH[2] {
-            self.strikes = (0, 0.0);
+            (self.strikes, self.struck) = Default::default();
             self.agreed += measured[0];
         } else {
             return;
@@ -92,6 +93,15 @@ impl Poses {
             (self.agreed > 0.1).then(|| Finding::new(Severity::Note, "poses", text, ""))
         })
     }
+}
+
+fn disagree(motions: [Isometry3<f64>; 2], lever: f64) -> bool {
+    let [a, b] = motions.map(|motion| size(&motion));
+    let error = size(&motions[0].inv_mul(&motions[1]));
+    let swing = [lever * a[1].min(b[1]), 0.0];
+    // The wheels' error and the lever are independent, so they add in quadrature.
+    let allowed = |part: usize| (SHARE[part] * a[part].max(b[part])).hypot(swing[part]);
+    (0..2).any(|part| error[part] > SLACK[part] + allowed(part))
 }
 
 /// Metres and radians.
