@@ -48,7 +48,7 @@
 //! | feature | adds |
 //! |---|---|
 //! | `kitti`, `carmen`, `pcd`, `ply`, `xyz`, `las` | those files; on by default |
-//! | `velodyne`, `ouster`, `ld06`, `rplidar`, `hokuyo`, `sick` | those devices, live and from captures |
+//! | `velodyne`, `ouster`, `hesai`, `robosense`, `livox`, `ld06`, `rplidar`, `ydlidar`, `hokuyo`, `sick` | those devices, live and from captures |
 //! | `rosbag1`, `rosbag2`, `mcap` | ROS recordings; `mcap` also records a run |
 //! | `ros2` | live ROS 2 topics, in and out, with no ROS installed |
 //! | `adsb` | air traffic as intruders |

@@ -11,6 +11,6 @@ mod street;
 
 pub use body::Body;
 pub use drive::{ActorState, Contact, Drive, DriveConfig, Outcome};
-pub use lidar::{Lidar, LidarConfig};
+pub use lidar::{Lidar, LidarConfig, Pattern};
 pub use scene::{Scene, SceneError};
 pub use street::Street;

@@ -1,8 +1,11 @@
-//! A spinning LiDAR, by ray casting.
+//! A LiDAR, by ray casting.
 
-use std::f64::consts::TAU;
+mod pattern;
 
-use nalgebra::{Isometry2, Isometry3, Point2, Point3, Vector2, Vector3};
+use std::f64::consts::{PI, TAU};
+
+use nalgebra::{Isometry2, Isometry3, Point2, Point3, UnitQuaternion, Vector2, Vector3};
+pub use pattern::Pattern;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 use serde::{Deserialize, Serialize};
@@ -16,6 +19,8 @@ use crate::error::{require, require_positive};
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct LidarConfig {
+    /// How the beams are spread. The next four settings shape only [`Pattern::Rings`].
+    pub pattern: Pattern,
     /// Beams, evenly spread in elevation: 1 to 256.
     pub beams: usize,
     /// Firings in a turn: 4 to 16,384.
@@ -26,6 +31,10 @@ pub struct LidarConfig {
     pub max_elevation: f64,
     /// Height above the ground at the vehicle's centre, m.
     pub height: f64,
+    /// Turn about x, rad, within ±π; π hangs it upside down.
+    pub roll: f64,
+    /// Turn about y after the roll, rad, within ±π; positive looks down.
+    pub pitch: f64,
     /// Nothing further away returns, m.
     pub max_range: f64,
     /// Standard deviation of a range, m.
@@ -37,15 +46,25 @@ pub struct LidarConfig {
 impl Default for LidarConfig {
     fn default() -> Self {
         Self {
+            pattern: Pattern::Rings,
             beams: 16,
             columns: 1800,
             min_elevation: -15_f64.to_radians(),
             max_elevation: 15_f64.to_radians(),
             height: 1.8,
+            roll: 0.0,
+            pitch: 0.0,
             max_range: 100.0,
             range_std: 0.02,
             dropout: 0.01,
         }
+    }
+}
+
+impl LidarConfig {
+    /// A Livox Mid-360, upright and `height` metres above the ground.
+    pub fn mid360(height: f64) -> Self {
+        Self { pattern: Pattern::Mid360, height, max_range: 40.0, ..Self::default() }
     }
 }
 
@@ -73,6 +92,7 @@ pub struct Lidar {
     distances: Vec<f64>,
     points: Vec<Point3<f32>>,
     random: Pcg32,
+    scans: u64,
 }
 
 impl Lidar {
@@ -87,6 +107,8 @@ impl Lidar {
         require(low.abs() <= 1.5, "min_elevation", low, "-1.5 to 1.5")?;
         require((low..=1.5).contains(&high), "max_elevation", high, "min_elevation to 1.5")?;
         require_positive("height", config.height)?;
+        require(config.roll.abs() <= PI, "roll", config.roll, "-π to π")?;
+        require(config.pitch.abs() <= PI, "pitch", config.pitch, "-π to π")?;
         require_positive("max_range", config.max_range)?;
         require((0.0..=1.0).contains(&config.range_std), "range_std", config.range_std, "0 to 1")?;
         require((0.0..=1.0).contains(&config.dropout), "dropout", config.dropout, "0 to 1")?;
@@ -99,6 +121,7 @@ impl Lidar {
             distances: vec![0.0; beams * columns],
             points: Vec::with_capacity(beams * columns),
             random: Pcg32::seed_from_u64(seed),
+            scans: 0,
         })
     }
 
@@ -110,13 +133,57 @@ impl Lidar {
     /// Where the sensor is when the vehicle is at `world_from_vehicle`.
     pub fn world_from_sensor(&self, world_from_vehicle: &Isometry2<f64>) -> Isometry3<f64> {
         let position = world_from_vehicle.translation.vector.push(self.config.height);
-        Isometry3::new(position, Vector3::z() * world_from_vehicle.rotation.angle())
+        let tilt = UnitQuaternion::from_euler_angles(self.config.roll, self.config.pitch, 0.0);
+        Isometry3::new(position, Vector3::z() * world_from_vehicle.rotation.angle()) * tilt
     }
 
-    /// One turn's returns in the sensor frame, column by column from straight ahead, anticlockwise.
+    /// One scan's returns in the sensor frame. Rings come column by column from straight ahead,
+    /// anticlockwise.
     ///
     /// A body that holds the sensor is not seen.
     pub fn scan(&mut self, world_from_vehicle: &Isometry2<f64>, bodies: &[Body]) -> &[Point3<f32>] {
+        self.points.clear();
+        let LidarConfig { pattern, roll, pitch, beams, columns, .. } = self.config;
+        match pattern {
+            Pattern::Rings if roll == 0.0 && pitch == 0.0 => self.scan_level(world_from_vehicle, bodies),
+            Pattern::Rings => {
+                let (low, high) = (self.config.min_elevation, self.config.max_elevation);
+                let spacing = (high - low) / (beams - 1).max(1) as f64;
+                let beam = |index: usize| {
+                    let azimuth = TAU * (index / beams) as f64 / columns as f64;
+                    pattern::direction(azimuth, low + spacing * (index % beams) as f64)
+                };
+                self.scan_beams((0..beams * columns).map(beam), world_from_vehicle, bodies);
+            }
+            Pattern::Mid360 => self.scan_beams(pattern::mid360(self.scans), world_from_vehicle, bodies),
+        }
+        self.scans += 1;
+        &self.points
+    }
+
+    /// Casts each beam, a unit direction in the sensor frame, against every body.
+    fn scan_beams(
+        &mut self,
+        beams: impl Iterator<Item = Vector3<f64>>,
+        world_from_vehicle: &Isometry2<f64>,
+        bodies: &[Body],
+    ) {
+        let world_from_sensor = self.world_from_sensor(world_from_vehicle);
+        let origin = Point3::from(world_from_sensor.translation.vector);
+        for beam in beams {
+            let direction = world_from_sensor.rotation * beam;
+            let to_ground = if direction.z < 0.0 { -origin.z / direction.z } else { f64::INFINITY };
+            let ranges = bodies.iter().filter_map(|body| range_to(body, &origin, &direction));
+            let range = ranges.fold(to_ground, f64::min);
+            if range <= self.config.max_range && !self.random.random_bool(self.config.dropout) {
+                let noise = self.config.range_std * bell_curve(&mut self.random);
+                self.points.push((beam * (range + noise)).map(|x| x as f32).into());
+            }
+        }
+    }
+
+    /// The beams of a level column share one line over the ground, so they are cast together.
+    fn scan_level(&mut self, world_from_vehicle: &Isometry2<f64>, bodies: &[Body]) {
         let (beams, height) = (self.slopes.len(), self.config.height);
         for column in self.distances.chunks_exact_mut(beams) {
             for (distance, &slope) in column.iter_mut().zip(&self.slopes) {
@@ -126,7 +193,6 @@ impl Lidar {
         for body in bodies {
             self.cast_against(body, &body.world_from_body.inv_mul(world_from_vehicle));
         }
-        self.points.clear();
         for (column, direction) in self.distances.chunks_exact(beams).zip(&self.directions) {
             for (&distance, &slope) in column.iter().zip(&self.slopes) {
                 let stretch = (1.0 + slope * slope).sqrt();
@@ -139,7 +205,6 @@ impl Lidar {
                 }
             }
         }
-        &self.points
     }
 
     fn cast_against(&mut self, body: &Body, body_from_sensor: &Isometry2<f64>) {
@@ -170,6 +235,17 @@ impl Lidar {
             }
         }
     }
+}
+
+/// How far a beam goes until it enters `body` from outside.
+fn range_to(body: &Body, origin: &Point3<f64>, direction: &Vector3<f64>) -> Option<f64> {
+    let from = body.world_from_body.inverse_transform_point(&origin.xy());
+    let along = body.world_from_body.inverse_transform_vector(&direction.xy());
+    let half = Vector2::new(body.length, body.width) / 2.0;
+    let [x, y] = [0, 1].map(|i| slab(-half[i] - from[i], half[i] - from[i], along[i]));
+    let z = slab(body.base - origin.z, body.height - origin.z, direction.z);
+    let (enter, leave) = (x.0.max(y.0).max(z.0), x.1.min(y.1).min(z.1));
+    (enter > 0.0 && enter <= leave).then_some(enter)
 }
 
 /// The columns that look at a circle of `radius` around the body, not yet wrapped to one turn.
