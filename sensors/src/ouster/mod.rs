@@ -5,6 +5,7 @@
 //! `o + (r − |o|)(cos φ cos(θ − δ), cos φ sin(θ − δ), sin φ)`. The metadata gives these constants,
 //! and the transform from there to the sensor frame.
 
+mod column;
 #[cfg(feature = "std")]
 pub(crate) mod files;
 mod metadata;
@@ -16,12 +17,13 @@ use alloc::vec::Vec;
 use alloc::{format, vec};
 use core::f64::consts::TAU;
 
+use column::Projector;
 use metadata::Metadata;
 use nalgebra::{Matrix3, Point3, Vector3};
 use num_traits::Float;
 
 use crate::clock::DeviceClock;
-use crate::{Counters, Decoder, Error, Return, Scan};
+use crate::{Counters, Decoder, Error, Scan};
 
 /// A few frames.
 const MAX_QUEUED_COLUMNS: usize = 8192;
@@ -35,8 +37,7 @@ const MAX_LOST_FRAMES: u16 = 1000;
 #[derive(Clone, Debug)]
 pub struct OusterDecoder {
     metadata: Metadata,
-    /// Each beam's direction at encoder angle 0.
-    directions: Vec<Vector3<f32>>,
+    projector: Projector,
     /// Packets back to back, with their arrival times; those before `next` have been used.
     queue: Vec<u8>,
     next: usize,
@@ -68,13 +69,9 @@ impl OusterDecoder {
             metadata.packet_len() as u64,
             65_535,
         )?;
-        let direction = |&(up, right): &(f64, f64)| {
-            let ((sin_up, cos_up), (sin, cos)) = (Float::sin_cos(up), Float::sin_cos(-right));
-            Vector3::new(cos_up * cos, cos_up * sin, sin_up).cast()
-        };
         let sent = metadata.packets_sent();
         Ok(Self {
-            directions: metadata.beams.iter().map(direction).collect(),
+            projector: Projector::new(&metadata),
             metadata,
             queue: Vec::new(),
             next: 0,
@@ -138,8 +135,7 @@ impl OusterDecoder {
         let Some(started) = self.started.filter(|_| !self.received[slot]) else { return false };
         self.received[slot] = true;
 
-        let (origin, head_start) =
-            (Vector3::new(beam_origin.x, 0.0, beam_origin.y).cast(), beam_origin.norm() as f32);
+        let origin = Vector3::new(beam_origin.x, 0.0, beam_origin.y).cast();
         let sensor_from_lidar = sensor_from_lidar.cast::<f32>();
         for (time, number, pixels) in columns {
             let (sin, cos) =
@@ -148,32 +144,7 @@ impl OusterDecoder {
                 * Matrix3::new(cos, -sin, 0.0, sin, cos, 0.0, 0.0, 0.0, 1.0);
             let origin = Point3::from(rotation * origin + sensor_from_lidar.column(3));
             let time_offset = time.wrapping_sub(started).cast_signed() as f32 * 1e-9;
-            for (ring, (pixel, direction)) in
-                pixels.chunks_exact(profile.pixel_len).zip(&self.directions).enumerate()
-            {
-                let direction = rotation * direction;
-                let sample = |range: u32, echo: profile::Echo| {
-                    Return::new(
-                        origin + direction * (range as f32 * profile.range_unit - head_start),
-                    )
-                    .with_time_offset(time_offset)
-                    .with_ring(ring as u16)
-                    .with_intensity(echo.intensity.read(pixel) as f32)
-                };
-                let first = profile.first.range.read(pixel);
-                if first == 0 {
-                    self.frame.push_invalid()
-                } else {
-                    self.frame.push(sample(first, profile.first))
-                }
-                if let Some(echo) = profile.second
-                    && let range = echo.range.read(pixel)
-                    && range != 0
-                    && range != first
-                {
-                    self.frame.push(sample(range, echo));
-                }
-            }
+            self.projector.append(pixels, (origin, rotation), time_offset, &mut self.frame);
         }
         !self.sent[slot + 1..].contains(&true)
     }

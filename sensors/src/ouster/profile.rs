@@ -12,9 +12,10 @@ pub(super) struct Bits {
 impl Bits {
     #[inline]
     pub(super) fn read(self, pixel: &[u8]) -> u32 {
-        let bytes = &pixel[self.offset..self.offset + self.width.div_ceil(8) as usize];
-        bytes.iter().rev().fold(0, |high, &low| high << 8 | u32::from(low))
-            & ((1 << self.width) - 1)
+        // No field crosses from one word to the next.
+        let word =
+            pixel.as_chunks().0.get(self.offset / 4).map_or(0, |&word| u32::from_le_bytes(word));
+        word >> (self.offset % 4 * 8) & ((1 << self.width) - 1)
     }
 }
 
@@ -121,17 +122,31 @@ impl Profile {
 
 /// Whether a packet ends in its CRC-64/XZ, as those of firmware 3.2 do.
 pub(super) fn has_crc(packet: &[u8]) -> bool {
-    const TABLE: [u64; 256] = {
-        let (mut table, mut step) = ([0; 256], 0);
-        while step < 256 * 8 {
-            let crc = if step % 8 == 0 { step as u64 / 8 } else { table[step / 8] };
-            table[step / 8] = (crc >> 1) ^ ((crc & 1) * 0xc96c_5795_d787_0f42);
-            step += 1;
+    /// Row k has the remainder of each byte with k bytes after it, so that 16 are taken at once.
+    static TABLES: [[u64; 256]; 16] = {
+        let (mut tables, mut at) = ([[0; 256]; 16], 0);
+        while at < 16 * 256 {
+            let (row, byte, mut bit) = (at / 256, at % 256, 0);
+            let mut crc = if row == 0 { byte as u64 } else { tables[row - 1][byte] };
+            while bit < 8 {
+                (crc, bit) = ((crc >> 1) ^ ((crc & 1) * 0xc96c_5795_d787_0f42), bit + 1);
+            }
+            (tables[row][byte], at) = (crc, at + 1);
         }
-        table
+        tables
     };
+    let add_block = |crc: u64, block: &[u8; 16]| {
+        let bytes = (u128::from_le_bytes(*block) ^ u128::from(crc)).to_le_bytes();
+        bytes
+            .iter()
+            .rev()
+            .zip(&TABLES)
+            .fold(0, |sum, (&byte, table)| sum ^ table[usize::from(byte)])
+    };
+    let add_byte = |crc: u64, &byte: &u8| TABLES[0][usize::from(crc as u8 ^ byte)] ^ (crc >> 8);
     packet.split_last_chunk().is_some_and(|(body, &stated)| {
-        !body.iter().fold(u64::MAX, |crc, &byte| TABLE[usize::from(crc as u8 ^ byte)] ^ (crc >> 8))
+        let (blocks, rest) = body.as_chunks();
+        !rest.iter().fold(blocks.iter().fold(u64::MAX, add_block), add_byte)
             == u64::from_le_bytes(stated)
     })
 }

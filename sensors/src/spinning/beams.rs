@@ -38,6 +38,7 @@ pub(crate) struct Optics {
 /// [`Optics`] as one array per quantity, so that loops over the channels vectorise.
 #[derive(Clone, Debug)]
 pub(super) struct Beams {
+    pub(super) channels: usize,
     /// Forward, to the right and up, scaled to one unit of raw distance.
     pub(super) direction: [[f32; MAX_CHANNELS]; 3],
     pub(super) origin: [[f32; MAX_CHANNELS]; 3],
@@ -61,6 +62,7 @@ impl Beams {
         elevations.dedup();
         let level = |laser: &Laser| unit * Float::cos(laser.elevation);
         Self {
+            channels: channels.len(),
             direction: [
                 table(&|laser| level(laser) * Float::cos(laser.azimuth)),
                 table(&|laser| level(laser) * Float::sin(laser.azimuth)),

@@ -1,7 +1,9 @@
 //! From a packet's echoes to points.
 
+use alloc::vec::Vec;
 use core::array::from_fn;
 use core::f64::consts::TAU;
+use core::mem::take;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x8, i32x8, u8x32};
@@ -30,11 +32,15 @@ pub(super) struct Projector {
     /// Each beam of this packet, forward and to the right of its firing's azimuth.
     forward: [f32; MAX_CHANNELS],
     right: [f32; MAX_CHANNELS],
+    /// The radians a second that those are for.
+    rate: f32,
     /// Each firing's sine and cosine of azimuth, and its time in the scan.
     firings: [((f32, f32), f32); MAX_FIRINGS],
-    /// One packet's x, y, z, times and intensities, and its rings.
-    planes: [[f32; MAX_ECHOES]; 5],
+    /// One packet's x, y and z, and its rings.
+    planes: [[f32; MAX_ECHOES]; 3],
     rings: [i32; MAX_ECHOES],
+    /// The points that the scan under way has.
+    len: usize,
 }
 
 impl Projector {
@@ -49,14 +55,36 @@ impl Projector {
             hundredths: from_fn(sin_cos),
             forward: [0.0; MAX_CHANNELS],
             right: [0.0; MAX_CHANNELS],
+            rate: f32::NAN,
             firings: [((0.0, 0.0), 0.0); MAX_FIRINGS],
-            planes: [[0.0; MAX_ECHOES]; 5],
+            planes: [[0.0; MAX_ECHOES]; 3],
             rings: [0; MAX_ECHOES],
+            len: 0,
         }
     }
 
+    /// Empties `scan`. With `simd`, its buffers keep their length as room to write in, which spares
+    /// filling them first.
+    pub(super) fn begin(&mut self, simd: bool, scan: &mut Scan) {
+        self.len = 0;
+        if !simd {
+            return scan.clear();
+        }
+        let Scan { points, time_offsets, intensities, rings, .. } = scan;
+        let room = (take(points), take(time_offsets), take(intensities), take(rings));
+        scan.clear();
+        (scan.points, scan.time_offsets, scan.intensities, scan.rings) = room;
+    }
+
+    /// Cuts off the room that was not used.
+    pub(super) fn end(&self, scan: &mut Scan) {
+        scan.points.truncate(self.len);
+        scan.time_offsets.truncate(self.len);
+        scan.intensities.truncate(self.len);
+        scan.rings.truncate(self.len);
+    }
+
     /// Appends the echoes of a packet that starts `start` seconds into `scan`.
-    /// With `simd`, points beyond the count of rings are spare, and are written over.
     pub(super) fn append(
         &mut self,
         packet: Packet,
@@ -74,6 +102,7 @@ impl Projector {
         } else {
             self.aim(packet, motion, start);
             self.append_scalar(packet, scan);
+            self.len = scan.points.len();
         }
     }
 
@@ -87,17 +116,19 @@ impl Projector {
     /// Works out where and when the lasers of a packet fired.
     #[inline(always)]
     fn aim(&mut self, packet: Packet, motion: Motion, mut start: f32) {
-        let Layout { firings, banks, channels, firing_period, .. } = packet.layout;
+        let Layout { firings, firing_period, .. } = packet.layout;
         let (step, period) = (motion.step.unwrap_or(0.0), firing_period as f32);
 
         // The head turns on during a firing: by under 2°, so two terms of the series will do.
         let rate = step * RADIANS_PER_UNIT as f32 / period;
-        let [forward, right, _] = &self.beams.direction;
-        for c in 0..MAX_CHANNELS.min(banks * channels) {
-            let sin = rate * self.beams.lag[c];
-            let cos = 1.0 - 0.5 * sin * sin;
-            self.forward[c] = forward[c] * cos - right[c] * sin;
-            self.right[c] = right[c] * cos + forward[c] * sin;
+        if core::mem::replace(&mut self.rate, rate) != rate {
+            let [forward, right, _] = &self.beams.direction;
+            for c in 0..self.beams.channels.min(MAX_CHANNELS) {
+                let sin = rate * self.beams.lag[c];
+                let cos = 1.0 - 0.5 * sin * sin;
+                self.forward[c] = forward[c] * cos - right[c] * sin;
+                self.right[c] = right[c] * cos + forward[c] * sin;
+            }
         }
         for firing in 0..firings {
             let azimuth = packet.azimuth(firing);
@@ -148,6 +179,8 @@ impl Projector {
             (_, true) => &const { spread(4, true) },
         };
         let (spread, beams, mut len) = (u8x32::from_slice(simd, spread), &self.beams, 0);
+        let times = room(&mut scan.time_offsets, self.len, 0.0);
+        let intensities = room(&mut scan.intensities, self.len, 0.0);
         let least = i32x8::splat(simd, beams.least.into());
         for (firing, &((sin, cos), start)) in self.firings[..firings].iter().enumerate() {
             for bank in 0..banks {
@@ -176,7 +209,9 @@ impl Projector {
                             lanes(simd, &beams.delay, c) + start,
                             ((words >> 16) & 0xff).to_float(),
                         ];
-                        for (plane, values) in self.planes.iter_mut().zip(values) {
+                        let [x, y, z] = &mut self.planes;
+                        for (plane, values) in [x, y, z, times, intensities].into_iter().zip(values)
+                        {
                             values.compress(keep).store_slice(&mut plane[len..len + LANES]);
                         }
                         i32x8::from_slice(simd, &beams.ring[c..c + LANES])
@@ -188,18 +223,26 @@ impl Projector {
             }
         }
 
-        let [x, y, z, times, intensities] = self.planes.each_ref().map(|plane| &plane[..len]);
-        let known = scan.rings.len();
-        if scan.points.len() < known + len {
-            scan.points.resize(known + len, Point3::origin());
-        }
-        for (point, ((&x, &y), &z)) in scan.points[known..].iter_mut().zip(x.iter().zip(y).zip(z)) {
+        let [x, y, z] = self.planes.each_ref().map(|plane| &plane[..len]);
+        let points = room(&mut scan.points, self.len, Point3::origin());
+        for (point, ((&x, &y), &z)) in points.iter_mut().zip(x.iter().zip(y).zip(z)) {
             *point = Point3::new(x, y, z);
         }
-        scan.time_offsets.extend_from_slice(times);
-        scan.intensities.extend_from_slice(intensities);
-        scan.rings.extend(self.rings[..len].iter().map(|&ring| ring as u16));
+        for (short, &ring) in room(&mut scan.rings, self.len, 0).iter_mut().zip(&self.rings[..len])
+        {
+            *short = ring as u16;
+        }
+        self.len += len;
     }
+}
+
+/// The part of a scan's buffer that one packet may fill.
+#[inline(always)]
+fn room<T: Copy>(buffer: &mut Vec<T>, used: usize, filler: T) -> &mut [T; MAX_ECHOES] {
+    if buffer.len() < used + MAX_ECHOES {
+        buffer.resize(used + MAX_ECHOES, filler);
+    }
+    buffer[used..].first_chunk_mut().expect("the buffer is long enough by now")
 }
 
 /// For each byte of eight words, the byte of eight echoes that it takes.

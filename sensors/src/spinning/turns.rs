@@ -157,11 +157,7 @@ impl Turns {
     pub(crate) fn pop(&mut self, layout: impl Fn(&[u8]) -> Option<Layout>, scan: &mut Scan) {
         let turn = &self.queue[..self.turn_len()];
         let (Some(projector), Some(last)) = (&mut self.projector, turn.last()) else { return };
-        // The last scan's points stay as room to write in, which spares filling it first.
-        let mut room = core::mem::take(&mut scan.points);
-        room.truncate(if self.simd { usize::MAX } else { 0 });
-        scan.clear();
-        scan.points = room;
+        projector.begin(self.simd, scan);
         scan.time = turn[0].time;
         (scan.min_range, scan.max_range) = projector.beams.range;
 
@@ -194,7 +190,7 @@ impl Turns {
             packet_sweep.get_or_insert(self.step * firings as f32);
             projector.append(packet, motion, (queued.time - scan.time) as f32, self.simd, scan);
         }
-        scan.points.truncate(scan.rings.len());
+        projector.end(scan);
         self.gaps.end_turn();
 
         let slack = (packet_sweep.unwrap_or(0.0) * 7.0 / 6.0) as u32;

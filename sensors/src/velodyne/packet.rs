@@ -42,10 +42,10 @@ impl Fields<'_> {
 
     /// Whether each block has the flag of its bank.
     pub(super) fn has_flags_of(&self, layout: &Layout) -> bool {
-        let runs = (0..layout.firings).flat_map(|_| &BANK_FLAGS[..layout.banks]);
-        let mut flags =
-            runs.flat_map(|&flag| core::iter::repeat_n(flag, layout.returns)).enumerate();
-        flags.all(|(block, flag)| self.flag(block) == [0xff, flag])
+        // Both counts are powers of two.
+        let bank = |block: usize| (block >> (layout.returns / 2)) & (layout.banks - 1);
+        let blocks = layout.firings * layout.banks * layout.returns;
+        (0..blocks).all(|block| self.flag(block) == [0xff, BANK_FLAGS[bank(block)]])
     }
 
     pub(super) fn is_vls128(&self) -> bool {
