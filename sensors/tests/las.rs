@@ -98,6 +98,23 @@ fn damage_is_an_error_or_a_warning() {
 }
 
 #[test]
+fn no_byte_of_a_header_makes_a_point_that_is_not_finite() {
+    for compressed in [false, true] {
+        let start = &file(1, compressed, [0.0; 3], 1e-6, vec![])[..700];
+        for (at, byte) in (4..520).flat_map(|at| [(at, 0), (at, 0x7f), (at, 0xff)]) {
+            let mut copy = start.to_vec();
+            copy[at] = byte;
+            match support::try_read_bytes(copy) {
+                Ok(read) => {
+                    assert!(read.scans[0].points().iter().all(|p| p.iter().all(|v| v.is_finite())))
+                }
+                Err(error) => assert_eq!(error.to_string().lines().count(), 1),
+            }
+        }
+    }
+}
+
+#[test]
 #[ignore = "needs CLEARWAY_DATA"]
 fn real_files_match_laspy() {
     let files = [

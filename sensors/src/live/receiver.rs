@@ -112,9 +112,11 @@ impl Receiver {
     }
 
     fn warn_of(&self, listener: &mut Listener, waited: Duration) {
+        // A sensor that is being started needs time for its motor.
+        let patience = if listener.starts_sensor() { 2 * RESTART } else { SILENCE };
         if let Some((kind, warning)) = listener.take_warning() {
             self.mailbox.lock().log.warn(kind, warning);
-        } else if self.sender.is_none() && waited > SILENCE {
+        } else if self.sender.is_none() && waited > patience {
             let hint = self.device.silence_hint();
             let message =
                 format_args!("nothing comes from the sensor: {hint}; check the firewall too");

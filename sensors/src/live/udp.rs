@@ -48,8 +48,8 @@ pub(super) struct Listener {
     /// The first is on the port of the points. Each is marked if it is for broadcasts only.
     sockets: Vec<(UdpSocket, bool)>,
     next: usize,
-    local: IpAddr,
-    /// Senders of broadcasts, and whether each is on the network of `local`.
+    ports: Ports,
+    /// Senders of broadcasts, and whether each is on the network that is listened on.
     routes: Vec<(IpAddr, bool)>,
     #[cfg(feature = "livox")]
     session: Option<Session>,
@@ -102,7 +102,7 @@ impl Listener {
                 .transpose()?,
             sockets,
             next: 0,
-            local,
+            ports,
             routes: Vec::new(),
             warnings,
         })
@@ -159,10 +159,14 @@ impl Listener {
         if let Some(known) = self.routes.iter().find(|known| known.0 == sender) {
             return known.1;
         }
-        let is_neighbour = address_towards(sender).is_ok_and(|own| own == self.local);
+        let is_neighbour = address_towards(sender).is_ok_and(|own| own == self.ports.local.ip());
         self.routes.truncate(MAX_KNOWN_ROUTES - 1);
         self.routes.push((sender, is_neighbour));
         is_neighbour
+    }
+
+    pub(super) fn starts_sensor(&self) -> bool {
+        self.ports.commanded.is_some()
     }
 
     /// Stops a sensor that was started.

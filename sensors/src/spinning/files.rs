@@ -10,7 +10,7 @@ use crate::text::{self, Lines, Table};
 
 impl Calibration {
     /// Reads a Velodyne's YAML, Hesai's CSV (channel from 1, elevation, azimuth) or RoboSense's
-    /// `angle.csv` (elevation, and perhaps azimuth). The tables are in degrees, clockwise.
+    /// `angle.csv` (elevation, azimuth). The tables are in degrees, clockwise.
     ///
     /// # Errors
     /// When the file cannot be read, or is none of these.
@@ -39,19 +39,23 @@ impl Calibration {
         let mut table = Table::new(Lines::from_reader(Cursor::new(bytes)), &names)?;
         let [elevation, azimuth, channel, id] =
             names.map(|name| table.find_column(name).ok().flatten());
-        let mut columns = elevation.map(|elevation| (channel.or(id), elevation, azimuth));
+        let mut columns = match (elevation, azimuth) {
+            (Some(elevation), Some(azimuth)) => Some((channel.or(id), elevation, azimuth)),
+            // Names with units, such as `Elevation (deg)`, are not found.
+            _ => None,
+        };
+        let table_is_numbered = channel.or(id).is_some();
         let mut rows = Vec::new();
         while rows.len() <= MAX_CHANNELS
             && let Some(row) = table.next_row()?
         {
             let (id, elevation, azimuth) = *columns.get_or_insert(match row.width() {
-                1 => (None, 0, None),
-                2 => (None, 0, Some(1)),
-                _ => (Some(0), 1, Some(2)),
+                ..3 if !table_is_numbered => (None, 0, 1),
+                _ => (Some(0), 1, 2),
             });
             let correction = Correction {
                 elevation: row.number(elevation)?.to_radians(),
-                azimuth: -azimuth.map_or(Ok(0.0), |column| row.number(column))?.to_radians(),
+                azimuth: -row.number(azimuth)?.to_radians(),
                 offset: [0.0; 3],
             };
             let place = rows.len() as f64 + 1.0;

@@ -145,7 +145,9 @@ impl Lidar {
         self.points.clear();
         let LidarConfig { pattern, roll, pitch, beams, columns, .. } = self.config;
         match pattern {
-            Pattern::Rings if roll == 0.0 && pitch == 0.0 => self.scan_level(world_from_vehicle, bodies),
+            Pattern::Rings if roll == 0.0 && pitch == 0.0 => {
+                self.scan_level(world_from_vehicle, bodies)
+            }
             Pattern::Rings => {
                 let (low, high) = (self.config.min_elevation, self.config.max_elevation);
                 let spacing = (high - low) / (beams - 1).max(1) as f64;
@@ -155,7 +157,9 @@ impl Lidar {
                 };
                 self.scan_beams((0..beams * columns).map(beam), world_from_vehicle, bodies);
             }
-            Pattern::Mid360 => self.scan_beams(pattern::mid360(self.scans), world_from_vehicle, bodies),
+            Pattern::Mid360 => {
+                self.scan_beams(pattern::mid360(self.scans), world_from_vehicle, bodies)
+            }
         }
         self.scans += 1;
         &self.points

@@ -239,6 +239,7 @@ fn angle_files_are_read_as_people_save_them() {
         (plain.replace("\n7,", "\n6,"), "fails at 7"),
         (plain.replace("15.2", "high"), "high"),
         (plain.replace("15.2", "152"), "elevation"),
+        (plain.replace(",Azimuth", "").replace(",0.5", ""), "a number is missing"),
         ("<?xml version".into(), "db.xml"),
         (String::new(), "number of lasers"),
     ] {
