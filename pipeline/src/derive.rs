@@ -111,7 +111,7 @@ fn set_sensing(config: &mut PipelineConfig, vehicle: &Vehicle, scanners: &[Scann
         if sees_itself { (5.0 * RANGE_STD).min(config.guard_margin) } else { 0.0 };
     config.reflection_margin = 0.0;
     let step = vehicle.max_step.max(2.0 * RANGE_STD);
-    config.detector.ground.max_step = step;
+    (config.detector.ground.max_step, config.detector.ground.range_std) = (step, RANGE_STD);
     // Headroom for the pitching of the body, and for the error in the ground's height.
     config.detector.clearance = 1.15 * vehicle.height + step;
     config.cloud.max_height = config.detector.clearance;

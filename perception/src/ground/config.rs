@@ -25,6 +25,10 @@ pub struct GroundConfig {
     /// obstacle, so reduce it for a small robot. When the sensor's height is found by itself, half
     /// of that is a limit too. From 0.01 to 1; default 0.2.
     pub max_step: f64,
+    /// The standard deviation of a range, m. A beam that meets the ground steeply turns that into an
+    /// error of height, and what lies within that error is ground too. Give it if `max_step` is under
+    /// six times as much. From 0 to 0.2; default 0.
+    pub range_std: f64,
     /// The steepest ground, measured from level, rad. From 0.01 to 0.8; default 0.4.
     pub max_slope: f64,
     /// The sensor's height above the ground, m. By default it is found in each scan. Give it
@@ -39,6 +43,7 @@ impl Default for GroundConfig {
         Self {
             method: GroundMethod::Regions,
             max_step: 0.2,
+            range_std: 0.0,
             max_slope: 0.4,
             sensor_height: None,
             seed: 0,
@@ -56,6 +61,7 @@ impl GroundConfig {
 
     pub(crate) fn validate(&self) -> Result<(), Error> {
         require("ground.max_step", self.max_step, 0.01..=1.0, "from 0.01 to 1 m")?;
+        require("ground.range_std", self.range_std, 0.0..=0.2, "from 0 to 0.2 m")?;
         require("ground.max_slope", self.max_slope, 0.01..=0.8, "from 0.01 to 0.8 rad")?;
         let height = self.sensor_height.unwrap_or(0.0);
         require("ground.sensor_height", height, 0.0..=1000.0, "from 0 to 1000 m")
@@ -65,6 +71,7 @@ impl GroundConfig {
 setters!(GroundConfig {
     with_method(method: GroundMethod),
     with_max_step(max_step: f64),
+    with_range_std(range_std: f64),
     with_max_slope(max_slope: f64),
     with_sensor_height(sensor_height: impl Into<Option<f64>>),
     with_seed(seed: u64),

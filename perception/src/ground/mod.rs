@@ -34,6 +34,8 @@ const MAX_STANDING_GAP: f32 = 0.6;
 const FOOT_HEIGHT: f32 = 0.05;
 /// Points farther below the ground than this are not part of it, m.
 const MAX_DEPTH: f32 = 0.6;
+/// Heights count from a patch's lowest point, so noise spans three deviations to either side.
+const NOISE_SPAN: f32 = 6.0;
 
 /// What a [`GroundSegmenter`] found in one cloud.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -191,6 +193,7 @@ impl GroundSegmenter {
         self.measure_heights(max_step);
         if self.ground.floor_depth.is_some() {
             self.classify(max_step);
+            self.forgive_noise(max_step);
         } else {
             self.ground.is_ground.fill(false);
         }
@@ -265,5 +268,20 @@ impl GroundSegmenter {
                 });
             }
         });
+    }
+
+    /// Takes for ground what only the noise in a steep beam's range lifts above a step.
+    fn forgive_noise(&mut self, max_step: f32) {
+        let span = NOISE_SPAN * self.config.range_std as f32;
+        if span <= max_step {
+            return;
+        }
+        let (PolarScan { x, y, z, cells }, ground) = (&self.scan, &mut self.ground);
+        let points = x.iter().zip(y).zip(z).zip(cells);
+        let labels = ground.is_ground.iter_mut().zip(&ground.heights);
+        for ((is_ground, &height), (((&x, &y), &z), &cell)) in labels.zip(points) {
+            let range = ComplexField::sqrt(x * x + y * y + z * z);
+            *is_ground |= (cell != NO_CELL) & (height > 0.0) & (height * range < -z * span);
+        }
     }
 }
