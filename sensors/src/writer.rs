@@ -9,7 +9,7 @@ use crate::Scan;
 /// Farther out than this, in metres, `f32` no longer holds millimetres.
 const MAX_SINGLE_PRECISION: f64 = 1e4;
 
-/// Writes points as a binary PCD or PLY file, for PCL, Open3D, CloudCompare or [`open`](crate::open).
+/// Writes points as a PCD or PLY file, for PCL, Open3D, CloudCompare or [`open`](crate::open).
 ///
 /// The fields are `x y z`, and from a scan also its `intensity`, `ring` and `time`.
 ///
@@ -71,10 +71,12 @@ impl<'a> CloudWriter<'a> {
 
     /// Writes version 0.7 of PCD, with the sensor's pose as its viewpoint. `out` needs no buffer.
     ///
+    /// It is binary, but text with 64-bit coordinates, which Open3D would read from binary as 0.
+    ///
     /// # Errors
     /// Those of `out`, or [`io::ErrorKind::InvalidInput`] if the pose is not finite.
     pub fn write_pcd(&self, out: impl Write) -> io::Result<()> {
-        let (fields, count) = (self.fields(), self.points.len());
+        let (fields, count, as_text) = (self.fields(), self.points.len(), self.needs_doubles());
         let list =
             |word: fn(&Field) -> &'static str| Vec::from_iter(fields.iter().map(word)).join(" ");
         let (at, turn) = (self.file_from_points.translation, self.file_from_points.rotation);
@@ -90,9 +92,9 @@ impl<'a> CloudWriter<'a> {
                 "VIEWPOINT {} {} {} {} {} {} {}",
                 at.x, at.y, at.z, turn.w, turn.i, turn.j, turn.k
             ),
-            format!("POINTS {count}\nDATA binary"),
+            format!("POINTS {count}\nDATA {}", if as_text { "ascii" } else { "binary" }),
         ];
-        self.write(&header, out)
+        self.write(&header, as_text, out)
     }
 
     /// Writes little-endian PLY. `out` needs no buffer.
@@ -106,7 +108,7 @@ impl<'a> CloudWriter<'a> {
         ];
         header.extend(self.fields().iter().map(|f| format!("property {} {}", f.ply_type, f.name)));
         header.push("end_header".into());
-        self.write(&header, out)
+        self.write(&header, false, out)
     }
 
     fn needs_doubles(&self) -> bool {
@@ -115,7 +117,7 @@ impl<'a> CloudWriter<'a> {
 
     fn fields(&self) -> Vec<Field> {
         let coordinate = if self.needs_doubles() { Field::double } else { Field::single };
-        let ring = Field { name: "ring", ply_type: "ushort", pcd_type: "U", pcd_size: "2" };
+        let ring = Field { name: "ring", ply_type: "uint16", pcd_type: "U", pcd_size: "2" };
         let mut fields = Vec::from(["x", "y", "z"].map(coordinate));
         fields.extend(self.scan.and_then(Scan::intensities).map(|_| Field::single("intensity")));
         fields.extend(self.scan.and_then(Scan::rings).map(|_| ring));
@@ -123,7 +125,7 @@ impl<'a> CloudWriter<'a> {
         fields
     }
 
-    fn write(&self, header: &[String], out: impl Write) -> io::Result<()> {
+    fn write(&self, header: &[String], as_text: bool, out: impl Write) -> io::Result<()> {
         let pose = &self.file_from_points;
         if !pose.translation.vector.iter().chain(&pose.rotation.coords).all(|v| v.is_finite()) {
             return Err(io::Error::new(
@@ -137,7 +139,16 @@ impl<'a> CloudWriter<'a> {
         let intensities = self.scan.and_then(Scan::intensities);
         let times = self.scan.and_then(Scan::time_offsets);
         for (index, point) in self.points.iter().enumerate() {
-            for &value in (pose * point.cast::<f64>()).iter() {
+            let point = pose * point.cast::<f64>();
+            if as_text {
+                write!(out, "{} {} {}", point.x, point.y, point.z)?;
+                intensities.map_or(Ok(()), |values| write!(out, " {}", values[index]))?;
+                rings.map_or(Ok(()), |values| write!(out, " {}", values[index]))?;
+                times.map_or(Ok(()), |values| write!(out, " {}", values[index]))?;
+                writeln!(out)?;
+                continue;
+            }
+            for &value in point.iter() {
                 match doubles {
                     true => out.write_all(&value.to_le_bytes())?,
                     false => out.write_all(&(value as f32).to_le_bytes())?,

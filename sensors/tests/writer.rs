@@ -49,7 +49,8 @@ fn a_cloud_keeps_its_place_in_the_world_to_a_millimetre() {
     let scan = ring_of_points();
     for place in [Vector3::new(30.0, -5.0, 2.0), Vector3::new(512_345.678, 5_412_345.678, 300.0)] {
         let pose = Isometry3::new(place, Vector3::new(0.1, 0.0, 2.0));
-        for read in read_back(CloudWriter::new(scan.points()).with_pose(pose)) {
+        for read in read_back(CloudWriter::from_scan(&scan).with_pose(pose)) {
+            assert_eq!((read.rings(), read.intensities()), (scan.rings(), scan.intensities()));
             assert_eq!(read.points().len(), 500);
             for (found, given) in read.points().iter().zip(scan.points()) {
                 let stored = read.input_from_sensor.unwrap_or_default() * found.cast::<f64>();
