@@ -20,3 +20,9 @@ pub fn median_seconds<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
     std::hint::black_box(work());
     median((0..runs).map(|_| seconds(&mut work)).collect())
 }
+
+/// What `work` returns, and the processor's seconds that it took on this thread.
+pub fn processor_seconds<T>(work: impl FnOnce() -> T) -> (T, f64) {
+    let start = cpu_time::ThreadTime::now();
+    (std::hint::black_box(work()), start.elapsed().as_secs_f64())
+}
