@@ -31,6 +31,7 @@
 //! | read a LiDAR or a recording | [`sensors`] |
 //! | find ground, obstacles or your own motion; use cameras | [`perception`] |
 //! | build a 2D or 3D occupancy map | [`occgrid`] |
+//! | map a whole recording | [`mapping`] |
 //! | fuse evidence that may conflict | [`evidential`] |
 //! | filter a state, or track many objects | [`tracking`] |
 //! | predict objects and rate the risk of a path | [`riskmap`] |
@@ -57,10 +58,14 @@
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
+#[macro_use]
+mod setters;
+
 #[cfg(feature = "camera")]
 pub mod camera;
 mod error;
 mod file;
+pub mod mapping;
 pub mod report;
 #[cfg(feature = "mcap")]
 pub mod ros2;

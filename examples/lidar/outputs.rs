@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clearway::Pipeline;
+use clearway::mapping::Mapper;
 use clearway::perception::Obstacle;
 use clearway::perception::camera::Detection;
 use clearway::pipeline::{CauseKind, Step};
@@ -13,7 +14,6 @@ use clearway::sensors::{Scan, Source};
 use serde_json::{Value, json};
 
 use crate::common::OutputFile;
-use crate::map::WholeMap;
 use crate::summary::Summary;
 use crate::{Arguments, frames};
 
@@ -21,7 +21,7 @@ pub(crate) struct Outputs {
     folder: PathBuf,
     frames: OutputFile,
     report: Report,
-    map: WholeMap,
+    map: Mapper,
     summary: Summary,
 }
 
@@ -48,7 +48,7 @@ impl Outputs {
             folder: arguments.out.clone(),
             frames: OutputFile::create(arguments.out.join("frames.jsonl"))?,
             report,
-            map: WholeMap::default(),
+            map: crate::map::mapper()?,
             summary: Summary::new(
                 pipeline,
                 arguments.vehicle.is_none().then(|| arguments.preset.resolve(first)),
@@ -78,7 +78,7 @@ impl Outputs {
         step.plot(&mut self.report);
         self.report.record(step.time, |frame| pipeline.draw(frame));
         self.summary.add(pipeline, scan, step);
-        self.map.add(pipeline, step)
+        Ok(self.map.add_step(pipeline, step)?)
     }
 
     /// Records the order to brake, `elapsed` seconds after the `last` scan.
@@ -124,7 +124,7 @@ impl Outputs {
         let page = self.folder.join("report.html");
         self.frames.finish()?;
         self.report.save(&page).with_context(|| format!("cannot write {}", page.display()))?;
-        self.map.save(&self.folder.join("map.yaml"))?;
+        crate::map::save(self.map, &self.folder.join("map.yaml"))?;
         self.report.end_live();
         lines.iter().for_each(|(name, text)| println!("{name:<8} {text}"));
         println!("Open {}. Beside it are frames.jsonl, map.yaml and map.pgm.", page.display());

@@ -1,11 +1,9 @@
 //! The settings, as `--print-config` shows them.
 
+use clearway::mapping;
 use clearway::occgrid::{CloudConfig, LaserConfig, OccupancyConfig};
 use clearway::perception::{DetectorConfig, OdometryConfig};
 use serde::{Deserialize, Serialize};
-
-/// As for the pipeline's small robot, m.
-const ROOM_CLEARANCE: f64 = 1.5;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -35,33 +33,41 @@ pub(crate) struct ObstacleConfig {
 }
 
 impl MapConfig {
-    pub(crate) fn planar() -> Self {
-        let mut occupancy = OccupancyConfig::default();
-        // A plan should weigh the whole recording, where a live map favours the last few scans.
-        (occupancy.min_probability, occupancy.max_probability) = (0.001, 0.9999);
-        // Beams graze walls far more often than they end in the wrong place.
-        (occupancy.hit_probability, occupancy.miss_probability) = (0.8, 0.4);
-        Self { resolution: 0.05, occupancy, ..Self::spatial() }
-    }
-
-    /// The ceiling and the lintels of a room are lower than what a road vehicle must clear.
-    pub(crate) fn room() -> Self {
-        let mut config = Self::spatial();
-        (config.detector.clearance, config.cloud.max_height) = (ROOM_CLEARANCE, ROOM_CLEARANCE);
-        config
-    }
-
-    pub(crate) fn spatial() -> Self {
+    pub(crate) fn of(base: mapping::MapConfig) -> Self {
+        let mapping::MapConfig {
+            resolution,
+            use_poses,
+            voxel_range,
+            occupancy,
+            laser,
+            cloud,
+            detector,
+            odometry,
+            ..
+        } = base;
+        let obstacles = ObstacleConfig { median_reach: 0, dilation_reach: 1 };
         Self {
-            resolution: 0.2,
-            use_poses: true,
-            voxel_range: 120.0,
-            occupancy: OccupancyConfig::default(),
-            obstacles: ObstacleConfig { median_reach: 0, dilation_reach: 1 },
-            laser: LaserConfig::default(),
-            cloud: CloudConfig::default(),
-            detector: DetectorConfig::default(),
-            odometry: OdometryConfig::default(),
+            resolution,
+            use_poses,
+            voxel_range,
+            occupancy,
+            laser,
+            cloud,
+            detector,
+            odometry,
+            obstacles,
         }
+    }
+
+    pub(crate) fn mapping(&self) -> mapping::MapConfig {
+        mapping::MapConfig::default()
+            .with_resolution(self.resolution)
+            .with_use_poses(self.use_poses)
+            .with_voxel_range(self.voxel_range)
+            .with_occupancy(self.occupancy.clone())
+            .with_laser(self.laser.clone())
+            .with_cloud(self.cloud.clone())
+            .with_detector(self.detector.clone())
+            .with_odometry(self.odometry.clone())
     }
 }

@@ -3,9 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod config;
-mod mapper;
 mod outputs;
-mod poses;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -14,11 +12,11 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
+use clearway::mapping::{self, Mapper};
 use clearway::sensors::{self, Scan, Source, SourceConfig};
 use clearway::setup::Checker;
 
 use crate::config::MapConfig;
-use crate::mapper::Mapper;
 
 /// A live sensor that is silent for this long has gone.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -59,23 +57,22 @@ fn run(arguments: Arguments) -> Result<()> {
             std::process::exit(130);
         }
     })?;
-    let load_config = |mut base: MapConfig| {
+    let load_config = |base: mapping::MapConfig| {
+        let mut base = MapConfig::of(base);
         base.resolution = arguments.resolution.unwrap_or(base.resolution);
         arguments.settings.load(base)
     };
-    let Some(path) = &arguments.source else { return load_config(MapConfig::planar()).map(drop) };
+    let Some(path) = &arguments.source else {
+        return load_config(mapping::MapConfig::planar()).map(drop);
+    };
     let mut source = sensors::open(path, &SourceConfig::default())?;
     let mut scan = Scan::new();
     ensure!(read(&mut *source, &mut scan)?, "{}: no scan was read", path.display());
-    let base = match scan.planar {
-        true => MapConfig::planar(),
-        false if clearway::setup::is_room(&scan) => MapConfig::room(),
-        false => MapConfig::spatial(),
-    };
+    let base = mapping::MapConfig::for_scan(&scan);
     let Some(mut config) = load_config(base)? else { return Ok(()) };
     config.resolution = arguments.resolution.unwrap_or(config.resolution);
     config.use_poses &= !arguments.no_poses;
-    let mut mapper = Mapper::new(config)?;
+    let mut mapper = Mapper::new(config.mapping())?;
     common::create_folder(&arguments.out)?;
 
     let outcome =
@@ -83,7 +80,7 @@ fn run(arguments: Arguments) -> Result<()> {
     // Whatever ended the run, the motor stops and what was mapped is kept.
     let stopped = source.stop();
     source.take_warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
-    let written = outputs::write(mapper, &source.description(), &arguments.out);
+    let written = outputs::write(mapper, &config.obstacles, &source.description(), &arguments.out);
     outcome.and(written).and(stopped.map_err(Into::into))
 }
 
@@ -95,7 +92,7 @@ fn map_all(
     limit: u64,
 ) -> Result<()> {
     let progress = common::progress(source.len_hint().map(|count| count.min(limit)), "scans");
-    let mut checker = Checker::new().with_use_poses(mapper.config.use_poses);
+    let mut checker = Checker::new().with_use_poses(mapper.config().use_poses);
     for number in 0..limit {
         if number > 0 && !read(source, scan)? {
             break;

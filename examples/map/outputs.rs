@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use clearway::mapping::{Mapper, PoseCounts};
 use clearway::occgrid::{
     Connectivity, Grid, Occupancy, OccupancyGrid, Regions, RosMap, ScanCounts,
 };
@@ -11,14 +12,17 @@ use image::{ExtendedColorType, ImageEncoder, codecs::png::PngEncoder};
 
 use crate::common::OutputFile;
 use crate::config::ObstacleConfig;
-use crate::mapper::Mapper;
-use crate::poses::PoseCounts;
 
-pub(crate) fn write(mapper: Mapper, source: &str, folder: &Path) -> Result<()> {
-    let mut maps = mapper.maps.context("no scan could be placed")?;
+pub(crate) fn write(
+    mapper: Mapper,
+    cleaning: &ObstacleConfig,
+    source: &str,
+    folder: &Path,
+) -> Result<()> {
+    let poses = mapper.pose_counts();
+    let mut maps = mapper.into_maps().context("no scan could be placed")?;
     // Before cropping, while the outermost obstacles still have room to be dilated.
-    let obstacles =
-        write_obstacles(&maps.grid, &mapper.config.obstacles, &folder.join("obstacles.csv"))?;
+    let obstacles = write_obstacles(&maps.grid, cleaning, &folder.join("obstacles.csv"))?;
     maps.grid.shrink_to_fit();
     let plan = maps.grid.to_occupancy();
     RosMap::from_occupancy(&plan).save(folder.join("map.yaml"))?;
@@ -32,7 +36,7 @@ pub(crate) fn write(mapper: Mapper, source: &str, folder: &Path) -> Result<()> {
     let area =
         |state| plan.as_slice().iter().filter(|&&cell| cell == state).count() as f64 * cell_area;
     println!("{source}");
-    println!("scans   {}", describe_poses(&mapper.poses.counts));
+    println!("scans   {}", describe_poses(&poses));
     println!("points  {}", describe_points(&maps.counts));
     println!(
         "plan    {} x {} cells of {} m: {:.1} m² free, {:.1} m² occupied, {obstacles} obstacles",

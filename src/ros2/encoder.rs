@@ -195,3 +195,9 @@ pub(super) fn absolute(name: &str) -> Result<String, Error> {
     };
     Err(Error::InvalidName { name: name.into(), problem })
 }
+
+setters!(EncoderConfig {
+    with_namespace(namespace: impl Into<String>),
+    with_command_topic(command_topic: impl Into<Option<String>>),
+    with_stamped_commands(stamped_commands: bool),
+});

@@ -176,3 +176,10 @@ impl fmt::Debug for Listener {
         f.debug_struct("Listener").field("config", &self.config).finish_non_exhaustive()
     }
 }
+
+setters!(ListenerConfig {
+    with_domain(domain: u16),
+    with_goal_topic(goal_topic: impl Into<Option<String>>),
+    with_command_topic(command_topic: impl Into<Option<String>>),
+    with_stamped_commands(stamped_commands: bool),
+});

@@ -146,3 +146,8 @@ impl fmt::Debug for Publisher {
         f.debug_struct("Publisher").field("domain", &self.domain).finish_non_exhaustive()
     }
 }
+
+setters!(PublisherConfig {
+    with_domain(domain: u16),
+    with_robot_topics(robot_topics: Vec<String>),
+});

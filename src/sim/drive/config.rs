@@ -48,3 +48,10 @@ impl DriveConfig {
         Self { lidar, pipeline: PipelineConfig::small_robot(), ..Self::default() }
     }
 }
+
+setters!(DriveConfig {
+    with_radar(radar: bool),
+    with_warm_up_duration(warm_up_duration: f64),
+    with_lidar(lidar: LidarConfig),
+    with_pipeline(pipeline: PipelineConfig),
+});

@@ -279,3 +279,14 @@ fn bell_curve(random: &mut Pcg32) -> f64 {
     let sum: f64 = random.random::<u32>().to_le_bytes().into_iter().map(f64::from).sum();
     (sum - 510.0) / 256.0 * 3_f64.sqrt()
 }
+
+setters!(LidarConfig {
+    with_beams(beams: usize),
+    with_columns(columns: usize),
+    with_min_elevation(min_elevation: f64),
+    with_max_elevation(max_elevation: f64),
+    with_height(height: f64),
+    with_max_range(max_range: f64),
+    with_range_std(range_std: f64),
+    with_dropout(dropout: f64),
+});

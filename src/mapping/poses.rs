@@ -1,33 +1,35 @@
 //! Where each scan was taken: as the source says, or by odometry.
 
-use anyhow::Result;
-use clearway::nalgebra::Isometry3;
-use clearway::perception::{Fit, Guess, Motion, Odometry, Registration};
-use clearway::sensors::Scan;
+use crate::nalgebra::Isometry3;
+use crate::perception::{Fit, Guess, Motion, Odometry, Registration};
+use crate::sensors::Scan;
 
-use crate::config::MapConfig;
+use super::{Error, MapConfig};
 
-pub(crate) struct Place {
-    pub(crate) world_from_sensor: Isometry3<f64>,
+pub(super) struct Place {
+    pub(super) world_from_sensor: Isometry3<f64>,
     /// How the sensor moved during the scan, if that is known.
-    pub(crate) motion: Option<Motion>,
+    pub(super) motion: Option<Motion>,
     /// The source's own poses begin here, so the scans before were placed in another world.
-    pub(crate) new_world: bool,
+    pub(super) new_world: bool,
 }
 
 /// How the scans were placed.
-#[derive(Default)]
-pub(crate) struct PoseCounts {
-    pub(crate) given: usize,
-    pub(crate) estimated: usize,
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PoseCounts {
+    /// By the source's own poses.
+    pub given: usize,
+    /// By odometry.
+    pub estimated: usize,
     /// Of those estimated, how many the surroundings did not wholly fix.
-    pub(crate) unconstrained: usize,
+    pub unconstrained: usize,
     /// Scans that are not in the map.
-    pub(crate) unplaced: usize,
+    pub unplaced: usize,
 }
 
 /// The latest scan of the scanner that odometry follows.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Followed {
     scanner: usize,
     time: f64,
@@ -35,17 +37,18 @@ struct Followed {
     mounting: Option<Isometry3<f64>>,
 }
 
-pub(crate) struct Poses {
+#[derive(Debug)]
+pub(super) struct Poses {
     use_given: bool,
     odometry: Odometry,
     followed: Option<Followed>,
     /// The time and pose of the first scanner's latest scan that came with one.
     last_given: Option<(f64, Isometry3<f64>)>,
-    pub(crate) counts: PoseCounts,
+    pub(super) counts: PoseCounts,
 }
 
 impl Poses {
-    pub(crate) fn new(config: &MapConfig) -> Result<Self> {
+    pub(super) fn new(config: &MapConfig) -> Result<Self, Error> {
         let odometry = Odometry::new(config.odometry.clone())?;
         Ok(Self {
             use_given: config.use_poses,
@@ -57,7 +60,7 @@ impl Poses {
     }
 
     /// `None` for a scan that would be put in the map only by a guess.
-    pub(crate) fn place(&mut self, scan: &Scan) -> Result<Option<Place>> {
+    pub(super) fn place(&mut self, scan: &Scan) -> Result<Option<Place>, Error> {
         let place = match scan.world_from_sensor.filter(|_| self.use_given) {
             Some(pose) => Some(self.accept(scan, pose)),
             None if self.counts.given > 0 => None,
@@ -78,7 +81,7 @@ impl Poses {
         Place { world_from_sensor: pose, motion, new_world }
     }
 
-    fn estimate(&mut self, scan: &Scan) -> Result<Option<Place>> {
+    fn estimate(&mut self, scan: &Scan) -> Result<Option<Place>, Error> {
         let (world_from_sensor, motion) = match self.followed {
             Some(Followed { scanner, time, found, mounting }) if scanner != scan.scanner => {
                 let Some((followed, own)) = mounting.zip(scan.vehicle_from_sensor) else {
