@@ -145,3 +145,23 @@ impl fmt::Display for Error {
 }
 
 impl core::error::Error for Error {}
+
+setters!(GuardConfig {
+    with_drive(drive: Drive),
+    with_length(length: f64),
+    with_width(width: f64),
+    with_axle_offset(axle_offset: f64),
+    with_max_speed(max_speed: f64),
+    with_max_reverse_speed(max_reverse_speed: f64),
+    with_max_acceleration(max_acceleration: f64),
+    with_max_deceleration(max_deceleration: f64),
+    with_max_yaw_rate(max_yaw_rate: f64),
+    with_max_yaw_acceleration(max_yaw_acceleration: f64),
+    with_wheelbase(wheelbase: f64),
+    with_max_steering_angle(max_steering_angle: f64),
+    with_max_steering_rate(max_steering_rate: f64),
+    with_delay(delay: f64),
+    with_period(period: f64),
+    with_margin(margin: f64),
+    with_max_age(max_age: f64),
+});

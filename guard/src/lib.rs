@@ -41,6 +41,9 @@
 
 #![no_std]
 
+#[macro_use]
+mod setters;
+
 mod clearance;
 mod config;
 mod guard;

@@ -191,3 +191,45 @@ impl Mounting {
         Isometry3::from_parts(Translation3::new(self.x, self.y, self.z), rotation)
     }
 }
+
+setters!(PipelineConfig {
+    with_grid_size(grid_size: f64),
+    with_resolution(resolution: f64),
+    with_use_poses(use_poses: bool),
+    with_own_vehicle_margin(own_vehicle_margin: f64),
+    with_reflection_margin(reflection_margin: f64),
+    with_max_object_length(max_object_length: f64),
+    with_center_offset(center_offset: f64),
+    with_mounting(mounting: impl Into<Option<Mounting>>),
+    with_guard_margin(guard_margin: f64),
+    with_scanners(scanners: Vec<Scanner>),
+    with_drive_train(drive_train: DriveTrain),
+    with_odometry(odometry: OdometryConfig),
+    with_detector(detector: DetectorConfig),
+    with_cloud(cloud: CloudConfig),
+    with_laser(laser: LaserConfig),
+    with_occupancy(occupancy: OccupancyConfig),
+    with_evidence(evidence: EvidentialGridConfig),
+    with_tracker(tracker: TrackerConfig),
+    with_risk(risk: RiskConfig),
+    with_planner(planner: PlannerConfig),
+    with_caution(caution: CautionConfig),
+    with_goal(goal: GoalConfig),
+});
+
+setters!(DriveTrain {
+    with_drive(drive: Drive),
+    with_max_reverse_speed(max_reverse_speed: f64),
+    with_max_yaw_rate(max_yaw_rate: f64),
+    with_max_yaw_acceleration(max_yaw_acceleration: f64),
+    with_delay(delay: f64),
+});
+
+setters!(Mounting {
+    with_x(x: f64),
+    with_y(y: f64),
+    with_z(z: f64),
+    with_roll(roll: f64),
+    with_pitch(pitch: f64),
+    with_yaw(yaw: f64),
+});

@@ -232,3 +232,31 @@ impl Description {
         Ok(crate::derive::config(&self.vehicle, &self.scanners))
     }
 }
+
+setters!(Vehicle {
+    with_drive(drive: Drive),
+    with_length(length: f64),
+    with_width(width: f64),
+    with_height(height: f64),
+    with_max_step(max_step: f64),
+    with_max_reverse_speed(max_reverse_speed: f64),
+    with_max_acceleration(max_acceleration: f64),
+    with_max_deceleration(max_deceleration: f64),
+    with_delay(delay: f64),
+    with_max_yaw_rate(max_yaw_rate: impl Into<Option<f64>>),
+    with_max_yaw_acceleration(max_yaw_acceleration: impl Into<Option<f64>>),
+    with_wheelbase(wheelbase: impl Into<Option<f64>>),
+    with_max_steering_angle(max_steering_angle: impl Into<Option<f64>>),
+    with_max_steering_rate(max_steering_rate: impl Into<Option<f64>>),
+});
+
+setters!(Scanner {
+    with_x(x: f64),
+    with_y(y: f64),
+    with_z(z: f64),
+    with_roll(roll: f64),
+    with_pitch(pitch: f64),
+    with_yaw(yaw: f64),
+    with_min_range(min_range: f64),
+    with_max_range(max_range: impl Into<Option<f64>>),
+});

@@ -3,6 +3,9 @@
 //! Use it through the `clearway` crate, which adds sources, a simulator and a report; or alone, if
 //! you have a driver of your own.
 
+#[macro_use]
+mod setters;
+
 mod cause;
 mod clock;
 mod config;

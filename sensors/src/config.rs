@@ -153,3 +153,23 @@ impl SourceConfig {
         Ok(())
     }
 }
+
+setters!(SourceConfig {
+    with_topics(topics: Vec<String>),
+    with_world_frame(world_frame: impl Into<Option<String>>),
+    with_vehicle_frame(vehicle_frame: impl Into<Option<String>>),
+    with_domain(domain: u16),
+    with_odometry_topic(odometry_topic: impl Into<Option<String>>),
+    with_poses(poses: impl Into<Option<PathBuf>>),
+    with_metadata(metadata: impl Into<Option<PathBuf>>),
+    with_calibration(calibration: impl Into<Option<PathBuf>>),
+    with_info_port(info_port: impl Into<Option<u16>>),
+    with_model(model: impl Into<Option<String>>),
+    with_sender(sender: impl Into<Option<String>>),
+    with_baud(baud: impl Into<Option<u32>>),
+    with_express(express: bool),
+    with_near_filter(near_filter: bool),
+    with_scan_period(scan_period: f64),
+    with_unit(unit: f64),
+    with_timeout(timeout: f64),
+});

@@ -88,6 +88,10 @@
 
 extern crate alloc;
 
+#[cfg(feature = "std")]
+#[macro_use]
+mod setters;
+
 mod bytes;
 mod clock;
 mod error;

@@ -106,3 +106,13 @@ pub(super) fn router(robot: &RobotConfig, goal: &GoalConfig) -> RouterConfig {
         .with_goal_tolerance(goal.tolerance)
         .with_heading_tolerance(goal.heading_tolerance)
 }
+
+setters!(GoalConfig {
+    with_floor_size(floor_size: f64),
+    with_tolerance(tolerance: f64),
+    with_heading_tolerance(heading_tolerance: f64),
+    with_patience(patience: f64),
+    with_unknown_cost(unknown_cost: f64),
+    with_polite_distance(polite_distance: f64),
+    with_velocity_error(velocity_error: f64),
+});

@@ -172,3 +172,8 @@ impl fmt::Debug for Receiver {
         f.debug_struct("Receiver").field("name", &self.name).finish_non_exhaustive()
     }
 }
+
+setters!(ReceiverConfig {
+    with_timeout(timeout: f64),
+    with_gps_clock(gps_clock: bool),
+});

@@ -155,3 +155,7 @@ impl Traffic {
         })
     }
 }
+
+setters!(TrafficConfig {
+    with_max_age(max_age: f64),
+});

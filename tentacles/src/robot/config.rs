@@ -152,3 +152,32 @@ impl RobotConfig {
         })
     }
 }
+
+setters!(RobotConfig {
+    with_length(length: f64),
+    with_width(width: f64),
+    with_rear_axle_offset(rear_axle_offset: f64),
+    with_wheelbase(wheelbase: f64),
+    with_max_steering_angle(max_steering_angle: f64),
+    with_max_steering_rate(max_steering_rate: f64),
+    with_max_yaw_rate(max_yaw_rate: f64),
+    with_max_yaw_acceleration(max_yaw_acceleration: f64),
+    with_max_speed(max_speed: f64),
+    with_max_reverse_speed(max_reverse_speed: f64),
+    with_max_acceleration(max_acceleration: f64),
+    with_max_deceleration(max_deceleration: f64),
+    with_max_lateral_acceleration(max_lateral_acceleration: f64),
+    with_effort(effort: f64),
+    with_period(period: f64),
+    with_horizon(horizon: f64),
+    with_margin(margin: f64),
+    with_overhang(overhang: f64),
+    with_comfortable_clearance(comfortable_clearance: f64),
+    with_proximity_cost(proximity_cost: f64),
+    with_side_headway(side_headway: f64),
+    with_creep_speed(creep_speed: f64),
+    with_polite_distance(polite_distance: f64),
+    with_intrusion_cost(intrusion_cost: f64),
+    with_contact_cost(contact_cost: f64),
+    with_velocity_error(velocity_error: f64),
+});
