@@ -14,7 +14,7 @@ def row(name: str, source: str, as_text: bool) -> Row:
     output = scratch("clouds")
     ours = run_json(rust("clouds"), data(source), output)["seconds"]
     expected, error = np.fromfile(f"{output}.xyz", "<f8").reshape(-1, 3), 0.0
-    for path in (f"{output}.ply", f"{output}.pcd"):
+    for path in (output.with_suffix(".ply"), output.with_suffix(".pcd")):
         cloud = o3d.t.io.read_point_cloud(path)
         for points in (cloud.point.positions.numpy(), o3d.io.read_point_cloud(path).points):
             require(len(points) == len(expected), f"{path} has {len(points)} points")
@@ -22,7 +22,7 @@ def row(name: str, source: str, as_text: bool) -> Row:
     times = []
     for _ in range(11):
         start = time.process_time()
-        o3d.t.io.write_point_cloud(f"{output}-theirs.pcd", cloud, write_ascii=as_text)
+        o3d.t.io.write_point_cloud(scratch("clouds-theirs.pcd"), cloud, write_ascii=as_text)
         times.append(time.process_time() - start)
     finding = f"it opens our PCD and PLY: {len(expected):,} points within {error:.0e} m"
     theirs = statistics.median(times)

@@ -9,6 +9,7 @@ import json
 import statistics
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import stone_soup
@@ -17,7 +18,7 @@ from stone_soup import Settings
 from target_scenes import DETECTION_PROBABILITY, DT, KINDS, NOISE, Array, Scene, scene
 
 TUNING_SEEDS, SEEDS = range(1), range(200, 205)
-CHOICES = {
+CHOICES: dict[str, tuple[Any, ...]] = {
     "hits_to_confirm": (2, 3, 4, 5),
     "misses_to_drop_tentative": (1, 2),
     "noise_density": (0.06, 0.25, 1.0, 4.0, 16.0),
