@@ -281,11 +281,14 @@ fn bell_curve(random: &mut Pcg32) -> f64 {
 }
 
 setters!(LidarConfig {
+    with_pattern(pattern: Pattern),
     with_beams(beams: usize),
     with_columns(columns: usize),
     with_min_elevation(min_elevation: f64),
     with_max_elevation(max_elevation: f64),
     with_height(height: f64),
+    with_roll(roll: f64),
+    with_pitch(pitch: f64),
     with_max_range(max_range: f64),
     with_range_std(range_std: f64),
     with_dropout(dropout: f64),
