@@ -24,6 +24,10 @@ const WORK_OF_A_POSE: usize = 40;
 const APPROACH_RADII: f64 = 4.0;
 /// Once one has fitted, so many more poses near the goal are tried for a cheaper one.
 const PATIENCE: usize = 300;
+/// A search that holds this many poses is misled by its estimate, which knows nothing of headings
+/// and corners. At each doubling from there on, its greed grows by [`IMPATIENCE`].
+const MISLED: usize = 4096;
+const IMPATIENCE: f64 = 1.3;
 /// The cost of a bin that has been expanded, which nothing undercuts.
 const CLOSED: f64 = f64::NEG_INFINITY;
 
@@ -39,10 +43,20 @@ struct Motion {
 struct Node {
     world_from_axle: Isometry2<f64>,
     cost: f64,
+    /// The cost from its cell to the goal.
+    remaining: f32,
     parent: u32,
     motion: u8,
     heading: u8,
     gear: Option<Gear>,
+}
+
+impl Node {
+    /// The estimate of the whole cost. The bits of an `f32` that is not negative sort as it does.
+    #[inline]
+    fn key(&self, greed: f64) -> u32 {
+        ((self.cost + greed * f64::from(self.remaining)) as f32).to_bits()
+    }
 }
 
 /// A node, with the curve from it to the goal.
@@ -80,7 +94,9 @@ pub(crate) struct Search {
     bin_size: f64,
     cells: CellSearch,
     nodes: Vec<Node>,
-    /// The bits of an `f32` that is not negative sort as it does.
+    greed: f64,
+    /// The number of nodes at which it grows next.
+    misled_at: usize,
     open: BinaryHeap<Reverse<(u32, u32)>>,
     bins: HashMap<u64, f64, FxBuildHasher>,
     knots: Vec<Knot>,
@@ -110,6 +126,8 @@ impl Search {
             // Under step / √2, so that every step leaves its bin.
             bin_size: step / 1.5,
             cells: CellSearch::new(),
+            greed: config.greed,
+            misled_at: MISLED,
             nodes: Vec::with_capacity(config.max_poses),
             open: BinaryHeap::with_capacity(config.max_poses),
             bins: HashMap::with_capacity_and_hasher(config.max_poses, FxBuildHasher),
@@ -145,11 +163,13 @@ impl Search {
         self.nodes.push(Node {
             world_from_axle,
             cost: 0.0,
+            remaining: 0.0,
             parent: 0,
             motion: 0,
             heading: 0,
             gear,
         });
+        (self.greed, self.misled_at) = (model.config.greed, MISLED);
         self.open.clear();
         self.open.push(Reverse((0, 0)));
         self.bins.clear();
@@ -193,8 +213,20 @@ impl Search {
             }
             self.bins.insert(bin, CLOSED);
             self.approach(index, task, &costs, &mut work);
+            if self.nodes.len() >= self.misled_at {
+                self.grow_greedier();
+            }
         }
         Ok(task.best.map(|ending| self.write(&ending, &costs, route)).ok_or(failure))
+    }
+
+    fn grow_greedier(&mut self) {
+        (self.greed, self.misled_at) = (IMPATIENCE * self.greed, 2 * self.misled_at);
+        let mut open = core::mem::take(&mut self.open).into_vec();
+        for Reverse((key, index)) in &mut open {
+            *key = self.nodes[*index as usize].key(self.greed);
+        }
+        self.open = open.into();
     }
 
     fn expand(&mut self, parent: u32, costs: &Costs<'_>, work: &mut usize) -> Result<(), Paused> {
@@ -204,6 +236,7 @@ impl Search {
             let mut node = Node {
                 world_from_axle: from.world_from_axle * motion.start_from_end,
                 cost: from.cost + model.gear_change(from.gear, motion.arc),
+                remaining: 0.0,
                 parent,
                 motion: index as u8,
                 heading: (i32::from(from.heading) + motion.headings).rem_euclid(HEADINGS as i32)
@@ -224,9 +257,9 @@ impl Search {
                 && let Some(cell) = costs.floor.geometry().cell_at(centre.into())
                 && let Some(cells) = self.cells.cost(cell, &|cell| costs.surcharge(cell), work)?
             {
-                let estimate = node.cost + model.config.greed * cells * model.resolution;
+                node.remaining = (cells * model.resolution) as f32;
                 self.bins.insert(bin, node.cost);
-                self.open.push(Reverse(((estimate as f32).to_bits(), self.nodes.len() as u32)));
+                self.open.push(Reverse((node.key(self.greed), self.nodes.len() as u32)));
                 self.nodes.push(node);
             }
         }
