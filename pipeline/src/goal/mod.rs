@@ -10,6 +10,7 @@ use clearway_guard::Motion;
 use clearway_occgrid::{GridGeometry, GridSize};
 use clearway_riskmap::TimedPose;
 use clearway_tentacles::{Obstacle, RobotMotion, RobotSituation};
+use clearway_tracking::Track;
 use nalgebra::Point2;
 
 pub use config::GoalConfig;
@@ -23,6 +24,9 @@ use crate::predicting::Predicting;
 use crate::{Command, Context, Error, PipelineConfig, convert};
 use navigator::{Navigator, Sight};
 
+/// The longest side of something still that may be a person, or two side by side, m.
+const MAX_BYSTANDER: f64 = 1.0;
+
 /// The planning stage of a vehicle that has been given goals.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Navigating {
@@ -30,6 +34,7 @@ pub(crate) struct Navigating {
     navigator: Option<Box<Navigator>>,
     is_active: bool,
     obstacles: Vec<Obstacle>,
+    bystanders: Vec<Obstacle>,
     trajectory: Vec<TimedPose>,
 }
 
@@ -74,11 +79,18 @@ impl Navigating {
             obstacle.world_from_obstacle.translation.vector += start.delay * obstacle.velocity;
         }
 
+        let may_set_off =
+            |track: &&Track| !track.moving && track.length.max(track.width) <= MAX_BYSTANDER;
+        self.bystanders.clear();
+        self.bystanders
+            .extend(known.tracks().iter().filter(may_set_off).map(convert::planner_obstacle));
+
         let mut motion = RobotMotion::steering(start.motion.speed, start.motion.curvature);
         motion.yaw_rate = start.motion.yaw_rate;
         let is_seen = |at| known.has_seen(mapping, at);
         let mut situation = RobotSituation::new(start.world_from_vehicle, motion, &[]);
         (situation.points, situation.obstacles) = (known.points(), &self.obstacles);
+        situation.bystanders = &self.bystanders;
         situation.is_seen = Some(&is_seen);
         situation.speed_limit = context.target_speed;
         let wanted = navigator.plan(&sight, situation)?;

@@ -59,6 +59,7 @@ pub struct RobotPlanner {
     course: Course,
     points: StillPoints,
     movers: Movers,
+    bystanders: Movers,
     outcomes: Vec<Outcome>,
     chosen: Tactic,
     path: Vec<Isometry2<f64>>,
@@ -77,6 +78,7 @@ impl RobotPlanner {
             course: Course::default(),
             points: StillPoints::default(),
             movers: Movers::default(),
+            bystanders: Movers::default(),
             outcomes: Vec::with_capacity(tactics),
             chosen: Tactic::STOP,
             path: Vec::with_capacity(MAX_STEPS as usize),
@@ -95,7 +97,7 @@ impl RobotPlanner {
     /// If a number in the situation is not finite, or a size is negative. Stop the robot.
     pub fn plan(&mut self, situation: &RobotSituation<'_>) -> Result<RobotMotion, Error> {
         situation.validate()?;
-        let Self { config, course, points, movers, outcomes, chosen, path } = self;
+        let Self { config, course, points, movers, bystanders, outcomes, chosen, path } = self;
         let (world_from_start, start) =
             (Frame::of(&situation.world_from_vehicle), Body::at_start(config, situation.motion));
         let speed_limit =
@@ -105,6 +107,7 @@ impl RobotPlanner {
             fastest * (config.horizon + 0.5 * fastest / (config.effort * config.max_deceleration));
         points.load(config, &world_from_start, situation.points, travel);
         movers.load(config, &world_from_start, situation.obstacles, travel);
+        bystanders.load(config, &world_from_start, situation.bystanders, travel);
         course.load(config, &world_from_start, situation.route, travel);
         course.set_speeds(config, points, speed_limit);
 
@@ -116,7 +119,8 @@ impl RobotPlanner {
             return Ok(driver.stop(&start));
         }
         let (index, is_seen) = (course.locate(0, &start.axle), situation.is_seen);
-        let trial = Trial { driver, points, movers, start, index, world_from_start, is_seen };
+        let trial =
+            Trial { driver, points, movers, bystanders, start, index, world_from_start, is_seen };
 
         let run = |tactic| {
             let mut outcome = trial.run(tactic, |_| {});

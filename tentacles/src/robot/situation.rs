@@ -53,6 +53,10 @@ pub struct RobotSituation<'a> {
     pub points: &'a [Point2<f64>],
     /// Whatever moves.
     pub obstacles: &'a [Obstacle],
+    /// What stands but may set off at any moment, as people do. It must be among the points too.
+    /// Within its reach the robot goes no faster than lets it react and stop within
+    /// [`overhang`](crate::RobotConfig::overhang).
+    pub bystanders: &'a [Obstacle],
     /// Whether a place has been seen. `None` takes everywhere as seen.
     pub is_seen: Option<&'a dyn Fn(Point2<f64>) -> bool>,
     /// A speed to keep under, in m/s, beside those in the settings.
@@ -73,6 +77,7 @@ impl<'a> RobotSituation<'a> {
             route,
             points,
             obstacles,
+            bystanders: &[],
             is_seen: None,
             speed_limit: None,
         }
@@ -94,7 +99,7 @@ impl<'a> RobotSituation<'a> {
         self.points
             .iter()
             .try_for_each(|point| bounded("a point", point.x.abs() + point.y.abs()))?;
-        self.obstacles.iter().try_for_each(|obstacle| {
+        self.obstacles.iter().chain(self.bystanders).try_for_each(|obstacle| {
             pose("obstacle.world_from_obstacle", &obstacle.world_from_obstacle)?;
             non_negative("obstacle.length", obstacle.length)?;
             non_negative("obstacle.width", obstacle.width)?;

@@ -24,6 +24,7 @@ pub(super) struct Trial<'a> {
     pub driver: Driver<'a>,
     pub points: &'a StillPoints,
     pub movers: &'a Movers,
+    pub bystanders: &'a Movers,
     pub start: Body,
     /// The mark nearest to `start`.
     pub index: usize,
@@ -83,12 +84,20 @@ impl Trial<'_> {
     pub(super) fn can_stop_after(&self, command: &RobotMotion) -> bool {
         let config = self.driver.config;
         let (mut body, mut time) = (self.start, 0.0);
+        let reached = body.speed_after(config, command.speed, config.period);
+        let pace = reached.abs().min(command.speed.abs());
+        let is_hurried =
+            pace * (config.period + 0.5 * pace / config.max_deceleration) > config.overhang;
         let mut is_clear_after = |body: &mut Body, command: &RobotMotion, dt: f64| {
             body.advance(config, command, dt);
             time += dt;
             let (centre, speed) = (body.centre(config), body.motion.speed);
-            let mut met =
-                self.movers.encounters(centre, time, config.margin + config.velocity_error * time);
+            let within = config.margin + config.velocity_error * time;
+            let bystanders = is_hurried.then(|| self.bystanders.encounters(centre, time, within));
+            let mut met = self
+                .movers
+                .encounters(centre, time, within)
+                .chain(bystanders.into_iter().flatten());
             self.points.clearance(&centre) >= config.margin
                 && (speed.abs() < REST
                     || (self.leads_into_seen(&centre, speed)

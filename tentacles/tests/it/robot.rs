@@ -213,6 +213,21 @@ fn it_keeps_clear_of_carts_and_people_who_give_way_to_nobody() {
 }
 
 #[test]
+fn it_slows_beside_someone_who_may_set_off() {
+    let (route, cruising) = (route(&robot(), &[(6.0, 0.0)]), RobotMotion::turning(1.0, 0.0));
+    let speed = |aside| {
+        let someone =
+            [Obstacle::new(Isometry2::translation(0.8, aside), 0.3, 0.3, Vector2::zeros())];
+        let mut situation = RobotSituation::new(route[0], cruising, &route);
+        situation.bystanders = &someone;
+        RobotPlanner::new(robot()).unwrap().plan(&situation).unwrap().speed
+    };
+    assert_eq!(speed(2.0), 1.0);
+    // From 0.537 m/s, a period of 0.1 s and braking at 1.5 m/s² take 0.15 m.
+    assert!((0.3..=0.538).contains(&speed(0.6)), "{}", speed(0.6));
+}
+
+#[test]
 fn a_warm_plan_allocates_nothing_and_bad_input_is_named() {
     let (route, points): (_, Vec<_>) =
         (route(&robot(), &[(6.0, 0.0)]), wall([1.0, -9.0], [1.0, 9.0]).collect());
