@@ -39,7 +39,8 @@ pub struct RouterConfig {
     /// A route that is still open is given up only for one that is cheaper by this. Default 0.5.
     pub commitment: f64,
     /// The weight of the estimate of the remaining cost, from 1 to 5. More finds a route sooner,
-    /// which may be dearer by about this factor. It grows in a search that takes long. Default 1.3.
+    /// which may be dearer by about this factor. A search that takes long raises it to a
+    /// growing power. Default 1.3.
     pub greed: f64,
     /// Metres from the goal that count as there. Default 0.15.
     pub goal_tolerance: f64,

@@ -25,9 +25,8 @@ const APPROACH_RADII: f64 = 4.0;
 /// Once one has fitted, so many more poses near the goal are tried for a cheaper one.
 const PATIENCE: usize = 300;
 /// A search that holds this many poses is misled by its estimate, which knows nothing of headings
-/// and corners. At each doubling from there on, its greed grows by [`IMPATIENCE`].
+/// and corners. At each doubling from there on, its greed is multiplied by the setting.
 const MISLED: usize = 4096;
-const IMPATIENCE: f64 = 1.3;
 /// The cost of a bin that has been expanded, which nothing undercuts.
 const CLOSED: f64 = f64::NEG_INFINITY;
 
@@ -214,14 +213,14 @@ impl Search {
             self.bins.insert(bin, CLOSED);
             self.approach(index, task, &costs, &mut work);
             if self.nodes.len() >= self.misled_at {
-                self.grow_greedier();
+                self.grow_greedier(config.greed);
             }
         }
         Ok(task.best.map(|ending| self.write(&ending, &costs, route)).ok_or(failure))
     }
 
-    fn grow_greedier(&mut self) {
-        (self.greed, self.misled_at) = (IMPATIENCE * self.greed, 2 * self.misled_at);
+    fn grow_greedier(&mut self, factor: f64) {
+        (self.greed, self.misled_at) = (factor * self.greed, 2 * self.misled_at);
         let mut open = core::mem::take(&mut self.open).into_vec();
         for Reverse((key, index)) in &mut open {
             *key = self.nodes[*index as usize].key(self.greed);
