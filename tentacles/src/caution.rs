@@ -41,7 +41,7 @@ const SHADOW_STEP: f64 = 0.15;
 /// // Give it to the next plan as `Situation::target_speed`.
 /// assert!(limit(Vector2::new(0.0, 1.4)).unwrap() < 13.0, "walking towards the path");
 /// assert_eq!(limit(Vector2::new(1.4, 0.0)), None, "walking along it");
-/// # Ok::<(), clearway_tentacles::Error>(())
+/// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]

@@ -77,8 +77,8 @@ fn something_that_crosses_counts_where_it_will_be() {
 fn when_it_cannot_escape_it_brakes_and_still_steers_unless_that_hits_something_else() {
     let place = Isometry2::translation(14.0, 0.0);
     let oncoming = [Obstacle::new(place, 5.0, 12.0, Vector2::new(-10.0, 0.0))];
-    // The post is 0.8 m clear of the straight path, and on a left turn of radius 20 m.
-    for (posts, curvature) in [(&[][..], 0.05), (&[Point2::new(10.5, 1.6)], 0.0)] {
+    // The post is 0.7 m clear of the straight path, and on a left turn of radius 20 m.
+    for (posts, curvature) in [(&[][..], 0.05), (&[Point2::new(9.5, 1.6)], 0.0)] {
         let mut guard = Guard::new(GuardConfig::default()).unwrap();
         let situation = at_origin(Motion::steering(10.0, 0.0)).with_obstacles(&oncoming);
         let verdict = guard.check(&situation.with_points(posts), Motion::steering(10.0, 0.05));

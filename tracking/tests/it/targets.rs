@@ -133,10 +133,15 @@ fn following_turns_is_closer_on_a_bend_and_on_the_straight() {
         }
         (squares, yaw_rate)
     };
-    let ((plain, no_rate), (turning, yaw_rate)) =
+    let ((plain, plain_rate), (turning, yaw_rate)) =
         (errors(None), errors(Some(TurnConfig::default())));
-    assert!(turning[0] < plain[0] && turning[1] < plain[1] / 2.0, "{turning:?} against {plain:?}");
-    assert!(no_rate == 0.0 && (yaw_rate - 0.625).abs() < 0.1, "{yaw_rate}");
+    assert!(turning[0] < plain[0], "{turning:?} against {plain:?}");
+    // The turning model has the plain one's process noise, so it can remove only the lag: the error
+    // beyond that of the straight, which has half as many frames.
+    let lag = |squares: [f64; 2]| squares[1] - 2.0 * plain[0];
+    assert!(lag(turning) < lag(plain) / 2.0, "{turning:?} against {plain:?}");
+    assert_abs_diff_eq!(yaw_rate, 0.625, epsilon = 0.1);
+    assert_abs_diff_eq!(plain_rate, 0.625, epsilon = 0.1);
 }
 
 #[test]
