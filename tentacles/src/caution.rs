@@ -162,7 +162,9 @@ impl Approach<'_> {
         let to_clear = ahead + self.planner.vehicle.length + berth;
         let passed_in = to_clear / speed.max((0.5 * limits.max_acceleration * to_clear).sqrt());
         let room = (ahead - limits.stop_gap).max(0.0);
-        let stoppable = stopping_speed(room, limits.comfortable_deceleration, limits.brake_delay);
+        // A target speed is followed gently, so the braking takes a while to build up.
+        let delay = limits.brake_delay + limits.comfortable_deceleration / limits.max_jerk;
+        let stoppable = stopping_speed(room, limits.comfortable_deceleration, delay);
         let closing = person.velocity.dot(&inward);
 
         if absence < MIN_ABSENCE {
