@@ -93,6 +93,8 @@ impl PlannerConfig {
         config.reward.speed_weight = 120.0;
         config.reward.clearance_weight = 15.0;
         config.reward.occupancy_discount = 0.3;
+        // Its crash distance is a metre. Any nearer, a way back to the path shows only as a yaw error.
+        config.reward.reference_shares = [1.0; 3];
         config
     }
 
