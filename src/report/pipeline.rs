@@ -124,7 +124,7 @@ fn draw_cause(step: &Step, cause: &Cause, frame: &mut Drawing) {
     let distance = (place - vehicle).norm();
     frame.shape(Layer::Cause, Shape::line([vehicle, place]).styled(Style::Alarm));
     let mark = Shape::sphere(Point3::new(place.x, place.y, 0.0), 0.02 * distance)
-        .named("cause", "")
+        .named("cause of", "slowing")
         .styled(Style::Alarm)
         .text("what", &cause.to_string())
         .text("decided by", if cause.by_guard { "the guard" } else { "the planner" })

@@ -117,6 +117,15 @@ def test_a_tracks_numbers_match_frames_jsonl(page, street):
             assert float(shown[field]) == pytest.approx(track[field], abs=0.00051)
 
 
+def test_a_click_on_the_mark_says_why_it_slows(page, street):
+    cause = json.loads((street / "frames.jsonl").read_text().splitlines()[20])["plan"]["cause"]
+    visit(page, (street / "report.html").as_uri() + "#frame=20")
+    page.click("#layer-tracks")
+    click_at(page, [cause["x"], cause["y"], 0])
+    expect(page.locator("#selected-name")).to_have_text("cause of slowing")
+    assert facts(page)["what"] == cause["text"]
+
+
 def test_a_tentacle_shows_its_reward(page, street):
     visit(page, (street / "report.html").as_uri() + "#frame=20")
     page.click("#layer-tracks")

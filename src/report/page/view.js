@@ -164,7 +164,7 @@ class View {
       const corners = shape.kind === "polygon" ? [...outline, outline[0]] : outline;
       const toEdge = Math.min(...corners.slice(1).map((corner, i) => distanceToSegment(pixel, corners[i], corner)));
       const inside = shape.kind === "sphere" ? toCenter < Math.max(REACH, shape.radius * this.camera.scale) : shape.kind === "polygon" && encloses(outline, pixel);
-      const behind = { scene: 2, truth: 1 }[shape.layer] ?? 0;
+      const behind = { scene: 2, truth: 1, cause: 1 }[shape.layer] ?? 0;
       const rank = inside ? (behind === 2 ? REACH : behind - 2) + toCenter / 1e5 : toEdge < REACH ? toEdge : Infinity;
       if (rank < best.rank) best = { rank, shape };
     }
