@@ -93,8 +93,10 @@ impl PlannerConfig {
         config.reward.speed_weight = 120.0;
         config.reward.clearance_weight = 15.0;
         config.reward.occupancy_discount = 0.3;
+        config.reward.yaw_weight = 0.07;
         // Its crash distance is a metre. Any nearer, a way back to the path shows only as a yaw error.
         config.reward.reference_shares = [1.0; 3];
+        config.reward.reference_weights = [4.0 / 3.0; 3];
         config
     }
 
